@@ -1,0 +1,1 @@
+"""Prefect flows: one day, backfill, compare and nightly."""

@@ -1,0 +1,113 @@
+"""Where stops are, and how far apart."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from learnroute.arrays import FloatArray, IntArray
+from learnroute.errors import InputError
+from learnroute.plans import Plan
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """A table of directed road distances, indexed for looking up many pairs at once."""
+
+    stops: pd.Index
+    keys: IntArray
+    km: FloatArray
+    minutes: FloatArray
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame) -> Self:
+        """Index a table of `from`, `to`, `km` and perhaps `minutes`."""
+        codes, stops = pd.factorize(pd.concat([table["from"], table["to"]]).astype("str"), sort=True)
+        keys = codes[: len(table)] * len(stops) + codes[len(table) :]
+        order = np.argsort(keys)
+        values = table.reindex(columns=["km", "minutes"]).to_numpy(float, na_value=np.nan)[order]
+        return cls(stops, keys[order], values[:, 0], values[:, 1])
+
+    def matrix(self, values: FloatArray, stops: Sequence[str]) -> FloatArray:
+        """`values` for every pair of `stops`; NaN where the table has no such pair."""
+        codes = self.stops.get_indexer(stops)
+        wanted = codes[:, None] * len(self.stops) + codes
+        found = np.searchsorted(self.keys, wanted).clip(max=len(self.keys) - 1)
+        known = (self.keys[found] == wanted) & (codes[:, None] >= 0) & (codes >= 0)
+        matrix = np.where(known, values[found], np.nan)
+        np.fill_diagonal(matrix, 0)
+        return matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Geography:
+    """The depot and the places of the stops. The default knows nothing, and km is then None."""
+
+    depot: str | None = None
+    coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """(x, y) in km for each stop and the depot, or (longitude, latitude) if `spherical`."""
+    spherical: bool = False
+    names: Mapping[str, str] = field(default_factory=dict)
+    roads: Roads | None = None
+    """Takes precedence over the coordinates, which then only serve maps."""
+
+    @classmethod
+    def from_distances(cls, depot: str, km: Mapping[tuple[str, str], float]) -> Self:
+        """Geography from the km of directed (from, to) pairs. A pair that is left out cannot be driven."""
+        for (start, end), length in km.items():
+            if not length >= 0:
+                raise InputError(f'The distance from "{start}" to "{end}" is {length}. It must be 0 or more.')
+        table = pd.DataFrame([(*pair, length) for pair, length in km.items()], columns=["from", "to", "km"])
+        return cls(depot, roads=Roads.from_table(table) if km else None)
+
+    @property
+    def has_distances(self) -> bool:
+        return self.depot is not None and (self.roads is not None or self.depot in self.coordinates)
+
+    def km(self, stops: Sequence[str]) -> FloatArray | None:
+        """Distances between the depot (first) and `stops`: infinite for no road, None if a place is unknown."""
+        if self.depot is None:
+            return None
+        places = [self.depot, *stops]
+        if self.roads is not None:
+            km = self.roads.matrix(self.roads.km, places)
+            return np.where(np.isnan(km), np.inf, km)
+        if any(place not in self.coordinates for place in places):
+            return None
+        points = np.array([self.coordinates[place] for place in places], dtype=float)
+        return distance(points[:, None], points[None, :], self.spherical)
+
+    def minutes(self, stops: Sequence[str], speed: float) -> FloatArray | None:
+        """Driving times: the road table's where it has them, otherwise km at `speed` km/h."""
+        km = self.km(stops)
+        if km is None or self.depot is None:
+            return None
+        estimated = km * 60 / speed
+        if self.roads is None:
+            return estimated
+        stated = self.roads.matrix(self.roads.minutes, [self.depot, *stops])
+        return np.where(np.isnan(stated) | np.isinf(km), estimated, stated)
+
+    def plan_km(self, plan: Plan) -> float | None:
+        """The length of a plan, or None if that of any leg is unknown."""
+        total = 0.0
+        for route in plan.routes:
+            km = self.km(route.stops)
+            if km is None:
+                return None
+            total += np.diagonal(km, 1).sum() + km[-1, 0]
+        return float(total) if np.isfinite(total) else None
+
+
+def distance(start: FloatArray, end: FloatArray, spherical: bool) -> FloatArray:
+    """Straight-line or great-circle km between points, whose last axis is (x, y) or (longitude, latitude)."""
+    if not spherical:
+        return np.asarray(np.hypot(start[..., 0] - end[..., 0], start[..., 1] - end[..., 1]))
+    start, end = np.radians(start), np.radians(end)
+    half = np.sin((end - start) / 2) ** 2
+    haversine = half[..., 1] + np.cos(start[..., 1]) * np.cos(end[..., 1]) * half[..., 0]
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))))

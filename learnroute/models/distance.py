@@ -1,0 +1,49 @@
+"""Distance as a preference: the shortest plan, the paper's softmax, and mixing it with habit."""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import logsumexp
+
+from learnroute.arrays import FloatArray
+from learnroute.models.preferences import Preferences
+from learnroute.partition import Past
+from learnroute.problem import Problem
+from learnroute.settings import Settings
+
+
+def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
+    """The baseline that knows no habits: an arc costs its km."""
+    km = problem.required_km("--model distance" if settings.model == "distance" else f"--beta {settings.beta:g}")
+    return Preferences(problem.labels, np.exp(log_probability(km, settings.theta)), km)
+
+
+def log_probability(km: FloatArray, theta: float | None) -> FloatArray:
+    """The log of softmax(−θd) over each row, without the diagonal."""
+    return normalise(-(theta or theta_star(km)) * km)
+
+
+def normalise(log_weights: FloatArray) -> FloatArray:
+    """Log weights as log probabilities over the day's other stops."""
+    off_diagonal = np.where(np.eye(len(log_weights), dtype=bool), -np.inf, log_weights)
+    total = logsumexp(off_diagonal, axis=1, keepdims=True)
+    return np.asarray(off_diagonal - np.where(np.isfinite(total), total, 0))
+
+
+def theta_star(km: FloatArray) -> float:
+    """Appendix C's θ*, which solves Σ exp(−θ d₀ₖ) = 1 and so takes the unit out of the distances.
+
+    Customers at the depot are left out of the sum, as no θ* exists with them. Nor does one exist for fewer than two
+    customers; the inverse of the mean distance is as free of the unit.
+    """
+    usable = np.isfinite(km) & (km > 0)
+    from_depot = km[0, usable[0]]
+    if len(from_depot) < 2:
+        return float(1 / km[usable].mean()) if usable.any() else 1.0
+    nearest = from_depot.min()
+    root = brentq(lambda theta: logsumexp(-theta * from_depot / nearest), 0, np.log(len(from_depot)) + 1, xtol=1e-15)
+    return float(root / nearest)
+
+
+def mix(log_habit: FloatArray, log_distance: FloatArray, beta: float) -> FloatArray:
+    """log(βp + (1 − β)d), for 0 < β < 1."""
+    return np.asarray(np.logaddexp(np.log(beta) + log_habit, np.log1p(-beta) + log_distance))

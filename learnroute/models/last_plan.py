@@ -1,0 +1,60 @@
+"""What planners do without us: take last week's plan and patch it."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from learnroute.arrays import FloatArray, Tours
+from learnroute.history import History
+from learnroute.models import distance
+from learnroute.models.preferences import Preferences
+from learnroute.partition import Past
+from learnroute.problem import Problem
+from learnroute.settings import Settings
+
+_TIE_BREAK = 0.02  # the weight of km among repairs that change equally many arcs
+
+
+def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
+    """Each arc outside the patched plan costs one edit, so the solver makes the smallest repair that fits."""
+    tours = carry_over(problem, past.like_days)
+    kept = np.zeros((len(problem.labels),) * 2)
+    for tour in tours:
+        for arc in pairwise([0, *tour, 0]):
+            kept[arc] = 1
+    cost = trade_off(1 - kept, problem, min(settings.beta, 1 - _TIE_BREAK)) if problem.km is not None else 1 - kept
+    probability = np.exp(distance.normalise(np.where(kept, 0, -np.inf)))
+    return Preferences(problem.labels, probability, cost, start=tours)
+
+
+def trade_off(edits: FloatArray, problem: Problem, beta: float) -> FloatArray:
+    """β edits + (1 − β) km, with km counted in typical legs so that its unit does not matter."""
+    if beta == 1:
+        return edits
+    km = problem.required_km(f"--beta {beta:g}")
+    others = np.where(km > 0, km, np.inf)
+    legs = np.sort(others, axis=1)[:, :3]
+    typical = legs[np.isfinite(legs)].mean() if np.isfinite(legs).any() else 1.0
+    return np.asarray(beta * edits + (1 - beta) * km / typical)
+
+
+def carry_over(problem: Problem, history: History) -> Tours:
+    """The last plan, with absent stops dropped and each new one inserted where it adds the least km."""
+    plan = history.last_plan()
+    waiting = dict(problem.nodes)
+    # A stop that several routes shared stays in one. Sorting keeps that choice free of the vehicles' names.
+    routes = sorted((route.stops for route in plan.routes), key=lambda stops: (-len(stops), stops)) if plan else []
+    tours = [[waiting.pop(stop) for stop in stops if stop in waiting] for stops in routes]
+    tours = [tour for tour in tours if tour]
+    size = len(problem.labels)
+    km = np.ones((size, size)) if problem.km is None else np.nan_to_num(problem.km, posinf=1e12)
+    return insert(tours or [[]], list(waiting.values()), km)
+
+
+def insert(tours: Tours, nodes: list[int], cost: FloatArray) -> Tours:
+    """Put each node, in turn, at the cheapest place in any of the tours."""
+    chain = np.array([node for tour in tours for node in (0, *tour)] + [0])
+    for node in nodes:
+        detours = cost[chain[:-1], node] + cost[node, chain[1:]] - cost[chain[:-1], chain[1:]]
+        chain = np.insert(chain, detours.argmin() + 1, node)
+    return [part[1:].tolist() for part in np.split(chain[:-1], np.flatnonzero(chain[:-1] == 0)[1:])]

@@ -1,0 +1,1 @@
+"""Arc probabilities from a classifier that is fitted on the company's own past."""

@@ -1,0 +1,54 @@
+"""Writing out a route for its driver: loads, km, times and the reason for each leg."""
+
+import math
+from itertools import pairwise
+
+from learnroute.familiarity import Crew
+from learnroute.models.preferences import Preferences
+from learnroute.plans import Route
+from learnroute.problem import Vehicle
+from learnroute.proposal import Leg, Sheet
+from learnroute.reasons import Witness
+from learnroute.rules import Rules, exceeds
+
+
+def write_sheet(
+    route: Route, stated: Vehicle, crew: Crew, rules: Rules, preferences: Preferences, witness: Witness
+) -> Sheet:
+    problem = rules.problem
+    tour = [problem.nodes[stop] for stop in route.stops]
+    amounts = route.amounts or problem.demands[tour].tolist()
+    drivable = not rules.blocked[[0, *tour], [*tour, 0]].any()
+    times = rules.timetable(stated, tour) if problem.is_timed and drivable else None
+    legs = []
+    for n, (i, j) in enumerate(pairwise([0, *tour, 0])):
+        account = witness.account(i, j)
+        confidence = account.confidence if preferences.confidence is None else preferences.confidence.item(i, j)
+        legs.append(
+            Leg(
+                stop=problem.labels[j] if j else None,
+                amount=amounts[n] if j else 0.0,
+                km=None if problem.km is None or rules.blocked[i, j] else problem.km.item(i, j),
+                arrival=times and (times.arrivals[n] if j else times.back),
+                confidence=confidence,
+                reason=account.reason,
+                is_new=bool(witness.is_new[j]),
+            )
+        )
+    load = math.fsum(amounts)
+    return Sheet(
+        vehicle=route.vehicle,
+        legs=tuple(legs),
+        load=load,
+        capacity=stated.capacity if math.isfinite(stated.capacity) else None,
+        over_capacity=exceeds(load, stated.capacity),
+        km=total_km([leg.km for leg in legs]),
+        departure=times and times.departure,
+        driver=crew.driver or stated.driver,
+        familiar=crew.familiar,
+    )
+
+
+def total_km(parts: list[float | None]) -> float | None:
+    known = [part for part in parts if part is not None]
+    return math.fsum(known) if len(known) == len(parts) else None

@@ -1,0 +1,50 @@
+"""Which solver a day gets, and what is tried when the first attempt finds no valid plan."""
+
+from dataclasses import replace
+
+from learnroute.arrays import Tours
+from learnroute.diagnosis import evident_causes
+from learnroute.errors import InputError
+from learnroute.models.preferences import Preferences
+from learnroute.rules import Rules
+from learnroute.solvers import exact, heuristic, local_search
+from learnroute.solvers.solution import Solution
+
+SMALL_DAY = 50
+"""Up to this many stops, second order is solved exactly unless the user says otherwise."""
+_KICKS = 150
+
+
+def solve(rules: Rules, preferences: Preferences) -> Solution:
+    settings, n_stops = rules.settings, len(rules.problem.orders)
+    lacking = exact.unsupported(rules)
+    if settings.solver == "exact" and lacking:
+        raise InputError(
+            f"{rules.problem.date}: --solver exact does not support {' or '.join(lacking)}. Use --solver pyvrp."
+        )
+    by_default = preferences.triples is not None and n_stops <= SMALL_DAY and not lacking
+    wants_proof = settings.solver == "exact" or (settings.solver is None and by_default)
+    proving = wants_proof and n_stops <= exact.MAX_STOPS
+
+    tours = _first_order(rules, preferences)
+    if preferences.triples is not None and any(tours):
+        tours = local_search.improve(tours, preferences.triples, preferences.cost, rules, 0 if proving else _KICKS)
+    if proving:
+        return exact.solve(rules, preferences, tours)
+    if wants_proof:
+        note = f"The exact solver takes up to {exact.MAX_STOPS} stops, so this plan comes from heuristic search."
+        return Solution(tours, optimal=False, notes=(note,))
+    return Solution(tours)
+
+
+def _first_order(rules: Rules, preferences: Preferences) -> Tours:
+    tours = heuristic.solve(rules, preferences.cost, preferences.start)
+    if rules.allow(tours):
+        return tours
+    if not evident_causes(rules):
+        # A tight day may well have a valid plan. Look harder, and from elsewhere, before saying that it has none.
+        effort = 5 * heuristic.iterations_for(rules)
+        harder = replace(rules, settings=rules.settings.model_copy(update={"iterations": effort}))
+        if rules.allow(second := heuristic.solve(harder, preferences.cost)):
+            return second
+    return heuristic.solve(rules, preferences.cost, optional=True) if rules.settings.allow_unserved else tours

@@ -1,0 +1,173 @@
+"""First-order solving with PyVRP. No other module imports it."""
+
+import math
+import time
+import warnings
+
+import numpy as np
+import pyvrp
+from pyvrp.exceptions import PenaltyBoundWarning, ScalingWarning
+from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, PerturbationManager, PerturbationParams
+from pyvrp.search import compute_neighbours as neighbours_of
+
+from learnroute.arrays import FloatArray, IntArray, Tours
+from learnroute.rules import Rules
+from learnroute.solvers.start import fit_to_fleet
+from learnroute.solvers.units import whole_loads
+
+# We check every plan ourselves and say why it is infeasible, which is all that these would hint at.
+warnings.filterwarnings("ignore", category=PenaltyBoundWarning)
+warnings.filterwarnings("ignore", category=ScalingWarning)
+
+DEAREST_ARC = 100_000
+"""PyVRP works in integers: the dearest arc is scaled to this, and every other price is set in terms of it."""
+_NO_ROAD = 1_000 * DEAREST_ARC
+_IDLE_VEHICLE = 5 * DEAREST_ARC
+_UNSERVED_ORDER = 20 * DEAREST_ARC
+_PROHIBITIVE = 10 * _NO_ROAD
+_FOREVER = 10**7  # seconds
+
+TUNE = dict(nn=20, pmax=25, pen=0.3, hist=300, upd=50, warm=True, sym=True)
+
+
+def iterations_for(rules: Rules) -> int:
+    return rules.settings.iterations or 1000
+
+
+def solve(rules: Rules, cost: FloatArray, start: Tours | None = None, *, optional: bool = False) -> Tours:
+    """The cheapest routes found. With `optional` orders, a valid plan that serves as many as it can."""
+    settings = rules.settings
+    deadline = time.monotonic() + (settings.time_limit or math.inf)
+    prices = _prices(cost, rules)
+    data = _problem_data(rules, prices, optional)
+    rng = pyvrp.RandomNumberGenerator(seed=settings.seed)
+    search = LocalSearch(
+        data,
+        rng,
+        neighbours_of(data, NeighbourhoodParams(num_neighbours=TUNE["nn"], symmetric_proximity=TUNE["sym"])),
+        PerturbationManager(PerturbationParams(1, TUNE["pmax"])),
+    )
+    for operator in OPERATORS:
+        if operator.supports(data):
+            search.add_operator(operator(data))
+
+    penalties = _penalties(data, optional)
+    strict = penalties.max_cost_evaluator()
+    if optional:
+        first = pyvrp.Solution(data, [])
+    elif start is None or not TUNE["warm"]:
+        first = pyvrp.Solution.make_random(data, rng)
+    else:
+        first = _from_tours(fit_to_fleet(start, rules, prices.astype(float)), rules, data)
+    polished = search(first, strict, exhaustive=True)
+    best = _Best(min(first, polished, key=lambda found: (not found.is_feasible(), strict.penalised_cost(found))), strict)
+
+    iterations = iter(range(iterations_for(rules)))
+    params = pyvrp.IteratedLocalSearchParams(history_length=TUNE["hist"], callbacks=best)
+    result = pyvrp.IteratedLocalSearch(data, penalties, search, best.solution, params).run(
+        lambda best_cost: next(iterations, None) is None or time.monotonic() > deadline, collect_stats=False
+    )
+    return _to_tours(result.best if result.is_feasible() else best.solution, rules)
+
+
+class _Best(pyvrp.IteratedLocalSearchCallbacks):
+    """Keeps the least infeasible plan. PyVRP itself returns its starting point when it finds no feasible one."""
+
+    def __init__(self, solution: pyvrp.Solution, strict: pyvrp.CostEvaluator) -> None:
+        self.solution, self._strict = solution, strict
+
+    def on_iteration(
+        self,
+        current: pyvrp.Solution,
+        candidate: pyvrp.Solution,
+        best: pyvrp.Solution,
+        cost_evaluator: pyvrp.CostEvaluator,
+    ) -> None:
+        if not best.is_feasible():
+            self.solution = min(self.solution, candidate, key=self._strict.penalised_cost)
+
+
+def _prices(cost: FloatArray, rules: Rules) -> IntArray:
+    usable = ~rules.blocked & ~np.eye(len(cost), dtype=bool)
+    prices = np.where(usable, cost, 0.0)
+    # Each stop is left exactly once, so its cheapest way out is a constant that would only waste resolution.
+    prices[1:] -= np.where(usable, prices, prices.max()).min(axis=1, keepdims=True)[1:]
+    prices[~usable] = 0
+    prices *= DEAREST_ARC / (prices.max() or 1)
+    return np.where(rules.blocked, _NO_ROAD, prices.round()).astype(np.int64)
+
+
+def _penalties(data: pyvrp.ProblemData, optional: bool) -> pyvrp.PenaltyManager:
+    """Start near the right price for breaking a rule. From PyVRP's default, a short run ends before it gets there."""
+    loads = np.array([client.delivery for client in data.clients()]).reshape(data.num_clients, -1)
+    typical = [column[column > 0].mean() if column.any() else 1 for column in loads.T]
+    price = _PROHIBITIVE if optional else TUNE["pen"] * DEAREST_ARC
+    params = pyvrp.PenaltyParams(TUNE["upd"], penalty_increase=2, min_penalty=1e-6, max_penalty=_max_penalty(loads))
+    return pyvrp.PenaltyManager(([price / load for load in typical], price / 600, price), params)
+
+
+def _max_penalty(loads: IntArray) -> float:
+    """As high as is of any use, but low enough that no penalised cost can overflow 64 bits."""
+    return float(min(_PROHIBITIVE, 1e17 / max(loads.sum(), 100 * _FOREVER)))
+
+
+def _problem_data(rules: Rules, prices: IntArray, optional: bool) -> pyvrp.ProblemData:
+    problem = rules.problem
+    demands, capacities = whole_loads(problem)
+    # A pin is a cargo of its own, which only that vehicle has room for.
+    pins = sorted({order.pinned_vehicle for order in problem.orders if order.pinned_vehicle is not None})
+    clients = [
+        pyvrp.Client(
+            location=node,
+            delivery=[demands[node], *(int(order.pinned_vehicle == pin) for pin in pins)],
+            service_duration=_seconds_up(order.service_minutes),
+            tw_early=_seconds_up(order.window_start),
+            tw_late=max(_seconds_down(order.window_end), _seconds_up(order.window_start)),
+            required=not optional,
+            prize=_UNSERVED_ORDER if optional else 0,
+        )
+        for node, order in enumerate(problem.orders, start=1)
+    ]
+    types = []
+    for kind in rules.kinds:
+        vehicle = problem.vehicles[kind[0]]
+        types.append(
+            pyvrp.VehicleType(
+                num_available=len(kind),
+                capacity=[capacities[kind[0]], *(len(clients) * (vehicle.name == pin) for pin in pins)],
+                fixed_cost=-_IDLE_VEHICLE if rules.settings.use_vehicles == "all" else 0,
+                tw_early=_seconds_up(vehicle.earliest),
+                tw_late=max(_seconds_down(vehicle.shift_end), _seconds_up(vehicle.earliest)),
+            )
+        )
+    durations = np.zeros_like(prices)
+    if problem.is_timed:
+        durations = np.ceil(np.minimum(rules.minutes * 60, _FOREVER) - 1e-6).astype(np.int64)
+    locations = [pyvrp.Location(0, 0) for _ in problem.labels]
+    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, [prices], [durations])
+
+
+def _seconds_up(minutes: float) -> int:
+    return math.ceil(minutes * 60 - 1e-6)
+
+
+def _seconds_down(minutes: float) -> int:
+    return math.floor(minutes * 60 + 1e-6) if math.isfinite(minutes) else np.iinfo(np.int64).max
+
+
+def _from_tours(tours: Tours, rules: Rules, data: pyvrp.ProblemData) -> pyvrp.Solution:
+    routes = [
+        pyvrp.Route(data, [node - 1 for node in tours[vehicle]], vehicle_type)
+        for vehicle_type, kind in enumerate(rules.kinds)
+        for vehicle in kind
+        if tours[vehicle]
+    ]
+    return pyvrp.Solution(data, routes)
+
+
+def _to_tours(solution: pyvrp.Solution, rules: Rules) -> Tours:
+    tours: Tours = [[] for _ in rules.problem.vehicles]
+    free = [iter(kind) for kind in rules.kinds]
+    for route in solution.routes():
+        tours[next(free[route.vehicle_type()])] = [activity.idx + 1 for activity in route if activity.is_client()]
+    return tours
