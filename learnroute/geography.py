@@ -1,7 +1,9 @@
 """Where stops are, and how far apart."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -32,14 +34,14 @@ class Roads:
         values = table.reindex(columns=["km", "minutes"]).to_numpy(float, na_value=np.nan)[order]
         return cls(stops, keys[order], values[:, 0], values[:, 1])
 
-    def matrix(self, values: FloatArray, stops: Sequence[str]) -> FloatArray:
-        """`values` for every pair of `stops`; NaN where the table has no such pair."""
-        codes = self.stops.get_indexer(stops)
-        wanted = codes[:, None] * len(self.stops) + codes
+    def matrix(self, values: FloatArray, starts: Sequence[str], ends: Sequence[str]) -> FloatArray:
+        """`values` from each start to each end; NaN where the table has no such pair."""
+        rows, columns = self.stops.get_indexer(starts)[:, None], self.stops.get_indexer(ends)
+        wanted = rows * len(self.stops) + columns
         found = np.searchsorted(self.keys, wanted).clip(max=len(self.keys) - 1)
-        known = (self.keys[found] == wanted) & (codes[:, None] >= 0) & (codes >= 0)
+        known = (self.keys[found] == wanted) & (rows >= 0) & (columns >= 0)
         matrix = np.where(known, values[found], np.nan)
-        np.fill_diagonal(matrix, 0)
+        matrix[np.array(starts)[:, None] == np.array(ends)] = 0
         return matrix
 
 
@@ -68,18 +70,29 @@ class Geography:
     def has_distances(self) -> bool:
         return self.depot is not None and (self.roads is not None or self.depot in self.coordinates)
 
+    @cached_property
+    def digest(self) -> str:
+        """Equal for geographies that give equal distances."""
+        digest = hashlib.sha256(repr((self.depot, self.spherical, sorted(self.coordinates.items()))).encode())
+        if self.roads is not None:
+            digest.update(repr(self.roads.stops.tolist()).encode() + self.roads.keys.tobytes() + self.roads.km.tobytes())
+        return digest.hexdigest()
+
     def km(self, stops: Sequence[str]) -> FloatArray | None:
         """Distances between the depot (first) and `stops`: infinite for no road, None if a place is unknown."""
         if self.depot is None:
             return None
         places = [self.depot, *stops]
+        return self.km_between(places, places)
+
+    def km_between(self, starts: Sequence[str], ends: Sequence[str]) -> FloatArray | None:
         if self.roads is not None:
-            km = self.roads.matrix(self.roads.km, places)
+            km = self.roads.matrix(self.roads.km, starts, ends)
             return np.where(np.isnan(km), np.inf, km)
-        if any(place not in self.coordinates for place in places):
+        if any(place not in self.coordinates for place in (*starts, *ends)):
             return None
-        points = np.array([self.coordinates[place] for place in places], dtype=float)
-        return distance(points[:, None], points[None, :], self.spherical)
+        here, there = (np.array([self.coordinates[place] for place in places], float) for places in (starts, ends))
+        return distance(here[:, None], there[None, :], self.spherical)
 
     def minutes(self, stops: Sequence[str], speed: float) -> FloatArray | None:
         """Driving times: the road table's where it has them, otherwise km at `speed` km/h."""
@@ -89,7 +102,8 @@ class Geography:
         estimated = km * 60 / speed
         if self.roads is None:
             return estimated
-        stated = self.roads.matrix(self.roads.minutes, [self.depot, *stops])
+        places = [self.depot, *stops]
+        stated = self.roads.matrix(self.roads.minutes, places, places)
         return np.where(np.isnan(stated) | np.isinf(km), estimated, stated)
 
     def plan_km(self, plan: Plan) -> float | None:

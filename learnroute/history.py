@@ -135,13 +135,15 @@ class History:
         return self.plan(self.dates[-1].item()) if len(self) else None
 
     @cached_property
-    def row_hashes(self) -> bytes:
-        return bytes(pd.util.hash_pandas_object(self.visits, index=False).to_numpy().tobytes())
+    def day_hashes(self) -> bytes:
+        """32 bytes for each day, which depend on that day's rows alone."""
+        rows = pd.util.hash_pandas_object(self.visits, index=False).to_numpy()
+        days = np.split(rows, np.flatnonzero(np.diff(self.day)) + 1) if len(rows) else []
+        return b"".join(hashlib.sha256(day.tobytes()).digest() for day in days)
 
-    @cached_property
-    def digest(self) -> str:
-        """Equal for equal histories, however they were loaded."""
-        return hashlib.sha256(self.row_hashes).hexdigest()
+    def digest(self, start: int = 0, end: int | None = None) -> str:
+        """Equal for equal stretches of days, however they were loaded."""
+        return hashlib.sha256(self.day_hashes[32 * start : None if end is None else 32 * end]).hexdigest()
 
 
 def adjacent(values: IntArray, first: BoolArray) -> tuple[IntArray, IntArray]:

@@ -2,10 +2,17 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from typing import Protocol
 
 from learnroute.history import History
 from learnroute.settings import Settings
 from learnroute.wording import WEEKDAYS
+
+
+class Cache(Protocol):
+    def get(self, key: str) -> bytes | None: ...
+
+    def put(self, key: str, content: bytes) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,8 @@ class Past:
     noun: str
     """What to call one of the like days: "Tuesday" or "day"."""
     notes: tuple[str, ...] = ()
+    cache: Cache | None = None
+    """Where a model may leave what it fitted, for the next run to pick up."""
 
 
 def partition(history: History, day: dt.date, settings: Settings) -> Past:

@@ -10,6 +10,8 @@ from learnroute.partition import Past
 from learnroute.problem import Problem
 from learnroute.settings import Settings
 
+_TIE_BREAK = 0.02
+
 
 def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     """The baseline that knows no habits: an arc costs its km."""
@@ -47,3 +49,18 @@ def theta_star(km: FloatArray) -> float:
 def mix(log_habit: FloatArray, log_distance: FloatArray, beta: float) -> FloatArray:
     """log(βp + (1 − β)d), for 0 < β < 1."""
     return np.asarray(np.logaddexp(np.log(beta) + log_habit, np.log1p(-beta) + log_distance))
+
+
+def trade_off(habit_cost: FloatArray, problem: Problem, beta: float) -> FloatArray:
+    """β habit + (1 − β) km, with km counted in typical legs. Even at β = 1, a little weight on km settles ties."""
+    if beta == 1 and problem.km is None:
+        return habit_cost
+    km = problem.required_km(f"--beta {beta:g}")
+    weight = beta * (1 - _TIE_BREAK)
+    return np.asarray(weight * habit_cost + (1 - weight) * km / typical_leg(km))
+
+
+def typical_leg(km: FloatArray) -> float:
+    """The mean distance from a stop to its three nearest: a length that takes the unit out of the others."""
+    legs = np.sort(np.where(km > 0, km, np.inf), axis=1)[:, :3]
+    return float(legs[np.isfinite(legs)].mean()) if np.isfinite(legs).any() else 1.0

@@ -12,8 +12,6 @@ from learnroute.partition import Past
 from learnroute.problem import Problem
 from learnroute.settings import Settings
 
-_TIE_BREAK = 0.02  # the weight of km among repairs that change equally many arcs
-
 
 def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     """Each arc outside the patched plan costs one edit, so the solver makes the smallest repair that fits."""
@@ -22,20 +20,9 @@ def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     for tour in tours:
         for arc in pairwise([0, *tour, 0]):
             kept[arc] = 1
-    cost = trade_off(1 - kept, problem, min(settings.beta, 1 - _TIE_BREAK)) if problem.km is not None else 1 - kept
+    cost = distance.trade_off(1 - kept, problem, settings.beta)
     probability = np.exp(distance.normalise(np.where(kept, 0, -np.inf)))
     return Preferences(problem.labels, probability, cost, start=tours)
-
-
-def trade_off(edits: FloatArray, problem: Problem, beta: float) -> FloatArray:
-    """β edits + (1 − β) km, with km counted in typical legs so that its unit does not matter."""
-    if beta == 1:
-        return edits
-    km = problem.required_km(f"--beta {beta:g}")
-    others = np.where(km > 0, km, np.inf)
-    legs = np.sort(others, axis=1)[:, :3]
-    typical = legs[np.isfinite(legs)].mean() if np.isfinite(legs).any() else 1.0
-    return np.asarray(beta * edits + (1 - beta) * km / typical)
 
 
 def carry_over(problem: Problem, history: History) -> Tours:

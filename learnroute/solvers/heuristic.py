@@ -27,7 +27,7 @@ _UNSERVED_ORDER = 20 * DEAREST_ARC
 _PROHIBITIVE = 10 * _NO_ROAD
 _FOREVER = 10**7  # seconds
 
-TUNE = dict(nn=20, pmax=25, pen=0.3, hist=300, upd=50, warm=True, sym=True)
+TUNE = dict(nn=30, pmax=10, pen=1, hist=300, upd=50, warm=True, sym=True)
 
 
 def iterations_for(rules: Rules) -> int:

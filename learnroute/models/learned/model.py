@@ -1,1 +1,34 @@
-estimate=None
+"""The learned model: the classifier's chances for the day's candidate arcs, as costs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from learnroute.models import distance, markov
+from learnroute.models.learned.features import DayFeatures
+from learnroute.models.learned.training import MEMORY_DAYS, TRAINING_DAYS, classifier_for
+from learnroute.models.preferences import Preferences
+from learnroute.partition import Past, partition
+from learnroute.problem import Problem
+from learnroute.settings import Settings
+
+DAYS_NEEDED = MEMORY_DAYS + TRAINING_DAYS + 14
+"""Older days than these have no effect."""
+
+
+def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
+    classifier = classifier_for(problem, past, settings)
+    if classifier is None:
+        note = "History is still too short for the learned model, so the Markov model was used."
+        return replace(markov.estimate(problem, past, settings), notes=(note,))
+
+    day = DayFeatures(problem, partition(past.all_days.latest(MEMORY_DAYS), problem.date, settings))
+    chance = classifier.chances(day.candidates())
+    return Preferences(
+        stops=problem.labels,
+        probability=np.exp(distance.normalise(np.log(chance))),
+        cost=distance.trade_off(-np.log(chance), problem, settings.beta),
+        confidence=classifier.confidence(chance),
+        start=day.patched,
+        parameters=classifier.coefficients,
+    )

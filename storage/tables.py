@@ -1,0 +1,106 @@
+"""The kinds of table that the store holds: their schemas, and which rows a new file replaces."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import pyarrow as pa
+
+TEXT, NUMBER, DATE, WHOLE = pa.string(), pa.float64(), pa.date32(), pa.int32()
+
+
+@dataclass(frozen=True)
+class Kind:
+    schema: pa.Schema
+    key: tuple[str, ...]
+    """New rows replace all stored rows that have the same values here."""
+    order: tuple[str, ...]
+
+    @property
+    def by_date(self) -> bool:
+        return self.key == ("date",)
+
+
+def _schema(required: dict[str, pa.DataType], **optional: pa.DataType) -> pa.Schema:
+    fields = [pa.field(name, type_, nullable=False) for name, type_ in required.items()]
+    return pa.schema(fields + list(optional.items()))
+
+
+# Times of day are minutes after midnight. Weekdays count from 0, Monday.
+KINDS = {
+    "stops": Kind(
+        _schema({"stop": TEXT}, name=TEXT, x=NUMBER, y=NUMBER, lat=NUMBER, lon=NUMBER, depot=pa.bool_()),
+        key=("stop",),
+        order=("stop",),
+    ),
+    "routes": Kind(
+        # `trip` counts from 1, and goes up when a vehicle passes the depot in the middle of its day.
+        _schema({"date": DATE, "vehicle": TEXT, "sequence": WHOLE, "stop": TEXT}, trip=WHOLE, demand=NUMBER, driver=TEXT),
+        key=("date",),
+        order=("date", "vehicle", "sequence"),
+    ),
+    "orders": Kind(
+        _schema(
+            {"date": DATE, "stop": TEXT},
+            demand=NUMBER,
+            window_start=NUMBER,
+            window_end=NUMBER,
+            service_minutes=NUMBER,
+            pinned_vehicle=TEXT,
+        ),
+        key=("date",),
+        order=("date", "stop"),
+    ),
+    "fleet": Kind(
+        _schema(
+            {},
+            date=DATE,
+            weekday=WHOLE,
+            vehicle=TEXT,
+            vehicles=WHOLE,
+            capacity=NUMBER,
+            shift_start=NUMBER,
+            shift_end=NUMBER,
+            driver=TEXT,
+        ),
+        key=("date", "weekday"),
+        order=("date", "weekday", "vehicle", "vehicles", "capacity", "shift_start", "shift_end"),
+    ),
+    "distances": Kind(
+        _schema({"from": TEXT, "to": TEXT, "km": NUMBER}, minutes=NUMBER), key=("from", "to"), order=("from", "to")
+    ),
+    "proposals": Kind(
+        # `proposal` is the JSON of the proposal as issued. `inputs` and `actual` are digests of what it was made
+        # from and scored against.
+        _schema(
+            {"date": DATE, "inputs": TEXT, "settings": TEXT, "proposal": TEXT},
+            actual=TEXT,
+            arc_difference=NUMBER,
+            route_difference=NUMBER,
+            actual_km=NUMBER,
+        ),
+        key=("date",),
+        order=("date",),
+    ),
+}
+
+INPUT_KINDS = ("stops", "distances", "fleet", "orders", "routes")
+
+
+def to_arrow(kind: str, rows: pd.DataFrame) -> pa.Table:
+    """Rows in the kind's schema. Columns that `rows` lacks are null, and others are dropped."""
+    schema = KINDS[kind].schema
+    columns = [
+        pa.array(rows[field.name], from_pandas=True).cast(field.type)
+        if field.name in rows and rows[field.name].notna().any()
+        else pa.nulls(len(rows), field.type)
+        for field in schema
+    ]
+    return pa.Table.from_arrays(columns, schema=schema)
+
+
+def to_pandas(table: pa.Table) -> pd.DataFrame:
+    return table.to_pandas(date_as_object=False)
+
+
+def in_order(kind: str, table: pa.Table) -> pa.Table:
+    return table.sort_by([(column, "ascending") for column in KINDS[kind].order])
