@@ -30,7 +30,9 @@ def alerts(history: History, arc_differences: Mapping[dt.date, float]) -> list[A
     found = []
     if shift := _shift(customer_change(history.latest(DAYS_NEEDED)), _LEAST_RISE["customers"]):
         since, now, usual = shift
-        message = f"Since {since}, {now:.0f}% of the customers differ from the same weekdays before; {usual:.0f}% is usual."
+        message = (
+            f"Since {since}, {now:.0f}% of the customers differ from the same weekdays before; {usual:.0f}% is usual."
+        )
         found.append(Alert("customers", since, message))
     if shift := _shift(arc_differences, _LEAST_RISE["accuracy"]):
         since, now, usual = shift

@@ -35,7 +35,13 @@ class Outcome:
     @property
     def figures(self) -> dict[str, float]:
         """Those of `FIGURES` that are known."""
-        values = (self.arc_difference, self.route_difference, self.proposal.km, self.actual_km, self.proposal.solve_seconds)
+        values = (
+            self.arc_difference,
+            self.route_difference,
+            self.proposal.km,
+            self.actual_km,
+            self.proposal.solve_seconds,
+        )
         return {name: value for name, value in zip(FIGURES, values, strict=True) if value is not None}
 
 
@@ -134,5 +140,7 @@ class Period:
             return list(stored[-max(math.ceil((self.test_share or 0.25) * len(stored) - 1e-9), 1) :])
         days = [day for day in stored if (self.first_day or day) <= day <= (self.last_day or day)]
         if not days:
-            raise InputError(f"No routes are stored between --from and --to. History runs from {stored[0]} to {stored[-1]}.")
+            raise InputError(
+                f"No routes are stored between --from and --to. History runs from {stored[0]} to {stored[-1]}."
+            )
         return days

@@ -75,7 +75,9 @@ class Geography:
         """Equal for geographies that give equal distances."""
         digest = hashlib.sha256(repr((self.depot, self.spherical, sorted(self.coordinates.items()))).encode())
         if self.roads is not None:
-            digest.update(repr(self.roads.stops.tolist()).encode() + self.roads.keys.tobytes() + self.roads.km.tobytes())
+            digest.update(
+                repr(self.roads.stops.tolist()).encode() + self.roads.keys.tobytes() + self.roads.km.tobytes()
+            )
         return digest.hexdigest()
 
     def km(self, stops: Sequence[str]) -> FloatArray | None:

@@ -8,7 +8,7 @@ from learnroute.errors import InputError
 
 Scheme = Literal["exp", "unif", "time", "time2", "simi", "simi2"]
 
-_MARKOV_ONLY = ("scheme", "power", "alpha", "smoothing", "order")
+MARKOV_ONLY = ("scheme", "power", "alpha", "smoothing", "order")
 
 
 class Settings(BaseModel):
@@ -47,12 +47,12 @@ class Settings(BaseModel):
         try:
             super().__init__(**values)
         except ValidationError as error:
-            raise InputError(_explain(error)) from None
+            raise InputError(explain(error)) from None
 
     @model_validator(mode="before")
     @classmethod
     def _imply_markov(cls, values: Any) -> Any:
-        if isinstance(values, dict) and "model" not in values and any(name in values for name in _MARKOV_ONLY):
+        if isinstance(values, dict) and "model" not in values and any(name in values for name in MARKOV_ONLY):
             return {**values, "model": "markov"}
         return values
 
@@ -67,8 +67,9 @@ class Settings(BaseModel):
         return self
 
     @property
-    def needs_distances(self) -> bool:
-        return self.model == "distance" or self.beta < 1
+    def needs_distances(self) -> str | None:
+        """The option, if any, that cannot work without distances."""
+        return "--model distance" if self.model == "distance" else f"--beta {self.beta:g}" if self.beta < 1 else None
 
     def baseline(self, model: Literal["last-plan", "distance"]) -> "Settings":
         """A yardstick model under the same rules, so that the comparison is fair."""
@@ -81,11 +82,11 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _explain(error: ValidationError) -> str:
+def explain(error: ValidationError) -> str:
     first = error.errors()[0]
     if not first["loc"]:
         return first["msg"].removeprefix("Value error, ")
     option = flag(str(first["loc"][0]))
     if first["type"] == "extra_forbidden":
         return f"{option} is not a setting."
-    return f"{option} {first['input']}: {first['msg'].replace('Input should', 'the value must')}."
+    return f"{option} {first['input']}: {first['msg'].removeprefix('Value error, ').replace('Input should', 'the value must')}."

@@ -13,7 +13,21 @@ import pandas as pd
 
 from learnroute.arrays import FloatArray, IntArray
 
-_PLACES = ("Alder", "Birch", "Cedar", "Dune", "Elm", "Fern", "Grove", "Heath", "Ivy", "Juniper", "Kiln", "Larch", "Mill")
+_PLACES = (
+    "Alder",
+    "Birch",
+    "Cedar",
+    "Dune",
+    "Elm",
+    "Fern",
+    "Grove",
+    "Heath",
+    "Ivy",
+    "Juniper",
+    "Kiln",
+    "Larch",
+    "Mill",
+)
 _TRADES = ("Bakery", "Grocer", "Café", "Pharmacy", "Garage", "Florist", "Hotel", "School", "Butcher", "Bookshop")
 
 
@@ -65,7 +79,11 @@ def generate(company: Company) -> dict[str, pd.DataFrame]:
             beside = rng.choice(nearest) if len(nearest) else whim
             routes[whim], places[whim] = routes[beside], places[beside] + 1e-6
         demand = usual_demand[today] + (rng.random(len(today)) < 0.15)
-        visits.append(pd.DataFrame({"date": pd.Timestamp(day), "route": routes + 1, "place": places, "stop": ids[today], "demand": demand}))
+        visits.append(
+            pd.DataFrame(
+                {"date": pd.Timestamp(day), "route": routes + 1, "place": places, "stop": ids[today], "demand": demand}
+            )
+        )
 
     driven = pd.concat(visits).sort_values(["date", "route", "place"], ignore_index=True)
     driven["sequence"] = driven.groupby(["date", "route"]).cumcount() + 1
@@ -82,7 +100,9 @@ def generate(company: Company) -> dict[str, pd.DataFrame]:
                 "depot": np.arange(n + 1) == 0,
             }
         ),
-        "routes": driven.loc[driven["date"] < pd.Timestamp(company.next_day), ["date", "vehicle", "sequence", "stop", "driver"]],
+        "routes": driven.loc[
+            driven["date"] < pd.Timestamp(company.next_day), ["date", "vehicle", "sequence", "stop", "driver"]
+        ],
         "orders": driven[["date", "stop", "demand"]].sort_values(["date", "stop"]),
         "fleet": loads[["date", "vehicle"]].assign(capacity=int(loads["demand"].quantile(0.995)) + 1),
     }
@@ -98,7 +118,9 @@ def _chances(company: Company, rng: np.random.Generator) -> FloatArray:
     return chance
 
 
-def _habits(points: FloatArray, n_districts: int, chance: FloatArray, rng: np.random.Generator) -> tuple[IntArray, FloatArray]:
+def _habits(
+    points: FloatArray, n_districts: int, chance: FloatArray, rng: np.random.Generator
+) -> tuple[IntArray, FloatArray]:
     """Each customer's district, all about equally busy, and its place in that district's round."""
     twist = rng.uniform(0.02, 0.05) * np.hypot(*points.T)
     blur = rng.normal(0, 0.9 / n_districts, len(points))

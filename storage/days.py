@@ -3,7 +3,6 @@
 import datetime as dt
 import hashlib
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,20 +11,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from learnroute import __version__, familiarity
+from learnroute import __version__, familiarity, planning
 from learnroute.errors import InputError
+from learnroute.evaluation import Period
 from learnroute.geography import Geography, Roads
-from learnroute.history import History
+from learnroute.history import COLUMNS, History
 from learnroute.models.learned import model as learned
+from learnroute.models.preferences import Preferences
 from learnroute.partition import Cache, Past, partition
 from learnroute.plans import Plan
-from learnroute.problem import Order, Problem, Vehicle
+from learnroute.problem import Order, Problem, no_distances
+from learnroute.proposal import Proposal
 from learnroute.settings import Settings
 from learnroute.storage.cache import digest
+from learnroute.storage.fleet import load_fleet
 from learnroute.storage.store import Snapshot
-from learnroute.wording import count, quoted
-
-_USUAL_DAYS = 5
+from learnroute.storage.tables import records
+from learnroute.wording import quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +42,22 @@ class Day:
     def past(self, settings: Settings) -> Past:
         return replace(partition(self.history, self.problem.date, settings), cache=self.cache)
 
+    def estimate(self, settings: Settings) -> Preferences:
+        return planning.estimate(self.problem, self.past(settings), settings)
+
+    def solve(self, preferences: Preferences, settings: Settings) -> Proposal:
+        proposal = planning.solve(self.problem, self.past(settings), preferences, settings)
+        return replace(proposal, notes=self.notes + proposal.notes)
+
     @cached_property
     def _inputs(self) -> bytes:
         problem, geography = self.problem, self.problem.geography
         stops = sorted({*problem.labels, *self.history.visits["stop"].unique()})
         places = [(stop, geography.coordinates.get(stop)) for stop in stops]
         names = [geography.names.get(stop) for stop in problem.labels]
-        roads = b"" if geography.roads is None else np.array([problem.km, geography.minutes(problem.stops, 1)]).tobytes()
+        roads = (
+            b"" if geography.roads is None else np.array([problem.km, geography.minutes(problem.stops, 1)]).tobytes()
+        )
         described = repr((__version__, problem.date, problem.orders, problem.vehicles, problem.labels, places, names))
         return hashlib.sha256(described.encode() + roads).digest()
 
@@ -62,7 +73,7 @@ def load_day(snapshot: Snapshot, day: dt.date, variants: Sequence[Settings], cac
     """The day's inputs, with as much history as any of the settings learns from."""
     history = load_history(snapshot, _dates_needed(snapshot.dates("routes"), day, variants))
     orders = _orders(snapshot, day)
-    vehicles, notes = _fleet(snapshot, day, history)
+    vehicles, notes = load_fleet(snapshot, day, history)
     problem = Problem(day, orders, vehicles, load_geography(snapshot))
     geography = problem.geography
     if problem.km is None and geography.has_distances:
@@ -73,6 +84,24 @@ def load_day(snapshot: Snapshot, day: dt.date, variants: Sequence[Settings], cac
 
 def load_actual(snapshot: Snapshot, day: dt.date) -> Plan | None:
     return load_history(snapshot, [day]).plan(day)
+
+
+def days_to_replay(snapshot: Snapshot, period: Period, variants: Sequence[Settings]) -> list[dt.date]:
+    """The period's days, once it is clear that the settings can work with what is stored."""
+    dates = period.select(snapshot.dates("routes"))
+    for settings in variants:
+        if (option := settings.needs_distances) and not load_geography(snapshot).has_distances:
+            raise no_distances(option)
+    return dates
+
+
+def has_distances(snapshot: Snapshot, dates: Sequence[dt.date]) -> bool:
+    """Whether km is known on all these days."""
+    geography = load_geography(snapshot)
+    stops = (
+        stop for kind in ("routes", "orders") for stop in snapshot.table(kind, dates, ["date", "stop"])["stop"].unique()
+    )
+    return geography.has_distances and (geography.roads is not None or set(stops) <= geography.coordinates.keys())
 
 
 def _dates_needed(stored: list[dt.date], day: dt.date, variants: Sequence[Settings]) -> list[dt.date]:
@@ -88,13 +117,18 @@ def _dates_needed(stored: list[dt.date], day: dt.date, variants: Sequence[Settin
 
 def load_history(snapshot: Snapshot, dates: Sequence[dt.date] | None = None) -> History:
     visits = snapshot.table("routes", dates, ["date", "vehicle", "trip", "stop", "demand", "driver"])
-    visits = visits.astype({"vehicle": "category", "stop": "category", "trip": float})
-    route = pd.DataFrame({"date": visits["date"], "vehicle": visits["vehicle"].cat.codes, "trip": visits["trip"].fillna(1)})
-    visits["first"] = route.ne(route.shift()).any(axis=1)
+    visits = visits.astype({"stop": "category"})
     if visits["demand"].isna().any() and snapshot.rows("orders"):
         orders = snapshot.table("orders", dates, ["date", "stop", "demand"])
         visits["demand"] = visits["demand"].fillna(_shares_of_orders(visits, orders))
-    return History.from_visits(visits)
+    return as_history(visits)
+
+
+def as_history(routes: pd.DataFrame) -> History:
+    """History from a routes table that is in order of date, vehicle and sequence."""
+    route = np.column_stack([pd.factorize(routes[name])[0] for name in ("date", "vehicle", "trip")])
+    first = np.diff(route, axis=0, prepend=-2).any(axis=1)
+    return History.from_visits(routes.reindex(columns=COLUMNS).assign(first=first))
 
 
 def _shares_of_orders(visits: pd.DataFrame, orders: pd.DataFrame) -> pd.Series:
@@ -129,12 +163,10 @@ def _orders(snapshot: Snapshot, day: dt.date) -> list[Order]:
     """The day's orders; failing those, the stops and demands of its routes."""
     orders = snapshot.table("orders", [day]).drop(columns="date")
     if orders["demand"].isna().all():
-        delivered = snapshot.table("routes", [day]).groupby("stop")["demand"].agg(lambda amounts: math.fsum(amounts.dropna()))
+        delivered = (
+            snapshot.table("routes", [day]).groupby("stop")["demand"].agg(lambda amounts: math.fsum(amounts.dropna()))
+        )
         orders = delivered.reset_index() if orders.empty else orders.assign(demand=orders["stop"].map(delivered))
     if orders.empty:
         raise InputError(f"There are no orders for {day}. Ingest an orders table that has that date.")
-    return [Order(**row) for row in _records(orders)]
-
-
-def _records(rows: pd.DataFrame) -> list[dict[str, Any]]:
-    return [{name: value for name, value in row.items() if pd.notna(value)} for row in rows.to_dict("records")]
+    return [Order(**row) for row in records(orders)]

@@ -27,7 +27,9 @@ def write_atomically(path: Path, content: bytes) -> None:
         temporary.replace(path)
         _sync_folder(path.parent)
     except OSError as error:
-        raise ServiceError(f"Cannot write {path}: {error.strerror or error}. What was stored before is intact.") from error
+        raise ServiceError(
+            f"Cannot write {path}: {error.strerror or error}. What was stored before is intact."
+        ) from error
     finally:
         if temporary.exists():
             temporary.unlink()

@@ -1,6 +1,6 @@
 """Storing users' tables, all or nothing, once they agree with what is stored."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from learnroute.diagnosis import too_large
 from learnroute.rules import exceeds
 from learnroute.settings import Settings
-from learnroute.storage.days import fleet_rows
+from learnroute.storage.fleet import fleet_rows
 from learnroute.storage.places import merge_stops
 from learnroute.storage.reading.batch import Batch, assemble
 from learnroute.storage.reading.table import Table, refuse
@@ -49,17 +49,22 @@ def ingest(store: Store, tables: Sequence[Table], settings: Settings) -> Ingeste
     return outcome
 
 
-def as_stored(snapshot: Snapshot, tables: Sequence[Table]) -> Batch:
-    """The tables with the store's spellings and depot."""
+def as_stored(snapshot: Snapshot, tables: Sequence[Table], spellings: Mapping[str, list[str]] | None = None) -> Batch:
+    """The tables with the store's depot and spellings, or else those given."""
     stops, fleet = snapshot.table("stops"), snapshot.table("fleet")
     recent = snapshot.table("routes", snapshot.dates("routes")[-_RECENT_DAYS:], ["date", "vehicle", "driver"])
     known = {name: [*recent[name].dropna().unique(), *fleet[name].dropna()] for name in ("vehicle", "driver")}
-    known["stop"] = [stop for kind in ("routes", "orders") for stop in snapshot.table(kind, None, ["stop"])["stop"].unique()]
+    known["stop"] = [
+        stop for kind in ("routes", "orders") for stop in snapshot.table(kind, None, ["stop"])["stop"].unique()
+    ]
     known["stop"] += [*snapshot.table("distances", None, ["from"])["from"].unique(), *stops["stop"]]
+    known = {noun: [*(spellings or {}).get(noun, ()), *names] for noun, names in known.items()}
     return assemble(tables, known, next(iter(stops.loc[stops["depot"].eq(True), "stop"]), None))
 
 
-def prepare(snapshot: Snapshot, tables: Sequence[Table], settings: Settings) -> tuple[dict[str, pd.DataFrame], Ingested]:
+def prepare(
+    snapshot: Snapshot, tables: Sequence[Table], settings: Settings
+) -> tuple[dict[str, pd.DataFrame], Ingested]:
     """The rows to commit and what that will do, or `InputError`."""
     batch = as_stored(snapshot, tables)
     changes = {kind: rows for kind, rows in batch.tables.items() if len(rows)}
@@ -92,7 +97,10 @@ def prepare(snapshot: Snapshot, tables: Sequence[Table], settings: Settings) -> 
 
 def _check_coming_orders(snapshot: Snapshot, changes: dict[str, pd.DataFrame], settings: Settings) -> None:
     """Refuse orders that their day's fleet cannot take. Days that were driven are history, and accepted as they are."""
-    driven = [*pd.to_datetime(snapshot.dates("routes")), *changes.get("routes", pd.DataFrame({"date": []}))["date"].unique()]
+    driven = [
+        *pd.to_datetime(snapshot.dates("routes")),
+        *changes.get("routes", pd.DataFrame({"date": []}))["date"].unique(),
+    ]
     fleet = snapshot.table("fleet")
     if "fleet" in changes:
         new = to_pandas(to_arrow("fleet", changes["fleet"]))
@@ -114,6 +122,8 @@ def _check_day(orders: pd.DataFrame, vehicles: pd.DataFrame, strict: bool) -> No
         refuse(
             orders,
             orders["pinned_vehicle"].notna() & ~orders["pinned_vehicle"].isin(vehicles["vehicle"]),
-            lambda row: f'stop "{row["stop"]}" is pinned to vehicle "{row["pinned_vehicle"]}", '
-            f"but the fleet that day is {quoted(vehicles['vehicle'])}.",
+            lambda row: (
+                f'stop "{row["stop"]}" is pinned to vehicle "{row["pinned_vehicle"]}", '
+                f"but the fleet that day is {quoted(vehicles['vehicle'])}."
+            ),
         )

@@ -25,7 +25,9 @@ from learnroute.storage.tables import KINDS, in_order, to_arrow, to_pandas
 FORMAT = 1
 _ATTEMPTS = 10
 _COMMIT = re.compile(r"_commits/\d{10}\.json")
-_OURS = re.compile(rf"{_COMMIT.pattern}|({'|'.join(KINDS)})/(weekday=\d/)?(\d+-)?[0-9a-f]{{24}}\.parquet|.*/\.\w{{32}}\.tmp")
+_OURS = re.compile(
+    rf"{_COMMIT.pattern}|({'|'.join(KINDS)})/(weekday=\d/)?(\d+-)?[0-9a-f]{{24}}\.parquet|.*/\.\w{{32}}\.tmp"
+)
 
 T = TypeVar("T")
 
@@ -110,7 +112,9 @@ class Store:
         name = max(self._commits(), default=None)
         if name is None:
             if any(other.endswith(".parquet") for other in self._backend.names()) and not self._commits():
-                raise ServiceError(f"The store at {self.location} has data but no _commits. Restore them from a backup.")
+                raise ServiceError(
+                    f"The store at {self.location} has data but no _commits. Restore them from a backup."
+                )
             return Snapshot(self._backend, 0, {})
         try:
             commit = json.loads(self._backend.read(name))
@@ -119,7 +123,9 @@ class Store:
                 return Snapshot(self._backend, commit["version"], parts)
         except (ValueError, KeyError, TypeError) as error:
             raise ServiceError(f"The store's file {name} is damaged. Restore it from a backup.") from error
-        raise InputError(f"The store at {self.location} has format {found}; this learnroute reads {FORMAT}. Upgrade it.")
+        raise InputError(
+            f"The store at {self.location} has format {found}; this learnroute reads {FORMAT}. Upgrade it."
+        )
 
     def _commits(self) -> list[str]:
         return [name for name in self._backend.names("_commits") if _COMMIT.fullmatch(name)]

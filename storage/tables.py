@@ -1,6 +1,7 @@
 """The kinds of table that the store holds: their schemas, and which rows a new file replaces."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -34,7 +35,9 @@ KINDS = {
     ),
     "routes": Kind(
         # `trip` counts from 1, and goes up when a vehicle passes the depot in the middle of its day.
-        _schema({"date": DATE, "vehicle": TEXT, "sequence": WHOLE, "stop": TEXT}, trip=WHOLE, demand=NUMBER, driver=TEXT),
+        _schema(
+            {"date": DATE, "vehicle": TEXT, "sequence": WHOLE, "stop": TEXT}, trip=WHOLE, demand=NUMBER, driver=TEXT
+        ),
         key=("date",),
         order=("date", "vehicle", "sequence"),
     ),
@@ -100,6 +103,11 @@ def to_arrow(kind: str, rows: pd.DataFrame) -> pa.Table:
 
 def to_pandas(table: pa.Table) -> pd.DataFrame:
     return table.to_pandas(date_as_object=False)
+
+
+def records(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each row's values that are not null."""
+    return [{name: value for name, value in row.items() if pd.notna(value)} for row in rows.to_dict("records")]
 
 
 def in_order(kind: str, table: pa.Table) -> pa.Table:

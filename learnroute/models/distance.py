@@ -15,7 +15,7 @@ _TIE_BREAK = 0.02
 
 def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     """The baseline that knows no habits: an arc costs its km."""
-    km = problem.required_km("--model distance" if settings.model == "distance" else f"--beta {settings.beta:g}")
+    km = problem.required_km(settings.needs_distances or "The shortest plan")
     return Preferences(problem.labels, np.exp(log_probability(km, settings.theta)), km)
 
 

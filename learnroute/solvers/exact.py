@@ -81,7 +81,9 @@ def _program(rules: Rules, preferences: Preferences) -> Program:
     demands, capacities = whole_loads(rules.problem)
     capacity = max(int(capacities[0]), 1)
     no_triples = np.empty((0, 3), dtype=np.int64), np.empty(0)
-    cost, triples, savings = preferences.triples.linearised() if preferences.triples else (preferences.cost, *no_triples)
+    cost, triples, savings = (
+        preferences.triples.linearised() if preferences.triples else (preferences.cost, *no_triples)
+    )
     number = np.arange(cost.size).reshape(cost.shape)
     start, end = (index.ravel() for index in np.indices(cost.shape))
     i, j, k = triples.T

@@ -60,7 +60,9 @@ def solve(rules: Rules, cost: FloatArray, start: Tours | None = None, *, optiona
     else:
         first = _from_tours(fit_to_fleet(start, rules, prices.astype(float)), rules, data)
     polished = search(first, strict, exhaustive=True)
-    best = _Best(min(first, polished, key=lambda found: (not found.is_feasible(), strict.penalised_cost(found))), strict)
+    best = _Best(
+        min(first, polished, key=lambda found: (not found.is_feasible(), strict.penalised_cost(found))), strict
+    )
 
     iterations = iter(range(iterations_for(rules)))
     params = pyvrp.IteratedLocalSearchParams(history_length=TUNE["hist"], callbacks=best)

@@ -91,6 +91,8 @@ def _find_depot(tables: Mapping[str, pd.DataFrame]) -> tuple[str | None, str | N
         starts, ends = routes.first(), routes.last()
         round_trips = (starts == ends).all() and (routes.size() > 2).any()
         if starts.nunique() == 1 and (round_trips or starts.index.get_level_values("date").has_duplicates):
-            warning = f'Every route starts at "{starts.iloc[0]}", so that is the depot. If not, mark one in a stops table.'
+            warning = (
+                f'Every route starts at "{starts.iloc[0]}", so that is the depot. If not, mark one in a stops table.'
+            )
             return starts.iloc[0], warning
     return None, None

@@ -26,7 +26,9 @@ _MONTHS = (
     "november novembre",
     "december dezember décembre",
 )
-_TIME_AFTER = re.compile(r"(?:t|,? +)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?) ?(?:z|utc|gmt|[+-]\d\d:?\d*)?$")
+_TIME_AFTER = re.compile(
+    r"(?:t|,? +)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?) ?(?:z|utc|gmt|[+-]\d\d:?\d*)?$"
+)
 _WEEKDAY_BEFORE = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _SERIAL = re.compile(r"([2-7]\d{4})([.,]\d+)?")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
@@ -89,7 +91,9 @@ def date(value: Cell, form: str) -> dt.date | None:
         return found[order]
     if len(found) == len(ORDERS) and len(set(found.values())) == 1:
         return found["ymd"]
-    raise ValueError(f"is not a date in the column's order, {form}." if found else "is not a date. Write it as 2024-07-31.")
+    raise ValueError(
+        f"is not a date in the column's order, {form}." if found else "is not a date. Write it as 2024-07-31."
+    )
 
 
 def date_in_name(name: str) -> dt.date | None:

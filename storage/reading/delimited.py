@@ -66,7 +66,9 @@ def _separator(head: list[str], names: Names) -> str:
 
 def _explain(message: str, source: str) -> str:
     if found := re.search(r"in line (\d+), saw (\d+)", message):
-        return f"{source}, row {found[1]}: {found[2]} cells, more than the header has. Put text with separators in quotes."
+        return (
+            f"{source}, row {found[1]}: {found[2]} cells, more than the header has. Put text with separators in quotes."
+        )
     if found := re.search(r"EOF inside string starting at row (\d+)", message):
         return f"{source}, row {int(found[1]) + 1}: a quote is opened and never closed."
     return f"{source}: not readable as a table ({message.strip()})."

@@ -1,5 +1,6 @@
 """Reading users' files and folders into tables. A format is told by its content, not by its extension."""
 
+import datetime as dt
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -16,7 +17,20 @@ from learnroute.storage.reading.records import read_json, read_parquet
 from learnroute.storage.reading.table import Table, parse_table
 from learnroute.storage.reading.workbooks import read_workbook
 
-EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".json", ".jsonl", ".ndjson", ".vrp", ".sol")
+EXTENSIONS = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".parquet",
+    ".json",
+    ".jsonl",
+    ".ndjson",
+    ".vrp",
+    ".sol",
+)
 
 
 def read_paths(paths: Sequence[Path], options: ReadOptions) -> list[Table]:
@@ -51,13 +65,15 @@ def visible_files(folder: Path) -> list[Path]:
     return sorted(file for file in folder.iterdir() if file.is_file() and not file.name.startswith((".", "~$")))
 
 
-def read_file(path: Path, options: ReadOptions, source: str | None = None) -> list[Table]:
+def read_file(
+    path: Path, options: ReadOptions, source: str | None = None, fallback_date: dt.date | None = None
+) -> list[Table]:
     source = source or str(path)
     names = Names(options.columns)
     grids = _grids(_content(path, source), source, names, options)
     tables, skipped = [], []
     for grid in grids:
-        date = options.date or date_in_name(grid.sheet or "") or date_in_name(path.stem)
+        date = options.date or date_in_name(grid.sheet or "") or date_in_name(path.stem) or fallback_date
         # Without its vehicle column, a table called "routes" would pass for orders.
         kind = options.kind or ("routes" if (grid.sheet or path.stem).casefold() == "routes" else None)
         try:

@@ -18,7 +18,9 @@ def tidy_stops(rows: pd.DataFrame) -> pd.DataFrame:
     refuse(rows, rows.duplicated("stop"), lambda row: f'stop "{row["stop"]}" is listed twice, with different details.')
     if "depot" in rows:
         depots = rows[rows["depot"].eq(True)]
-        refuse(depots, np.arange(len(depots)) > 0, lambda row: f'"{row["stop"]}" is a second depot. Only one is supported.')
+        refuse(
+            depots, np.arange(len(depots)) > 0, lambda row: f'"{row["stop"]}" is a second depot. Only one is supported.'
+        )
     for name in filter(rows.__contains__, ("x", "lat")):
         require(rows[rows.groupby("source")[name].transform("count") > 0], name)
     return rows
@@ -26,7 +28,9 @@ def tidy_stops(rows: pd.DataFrame) -> pd.DataFrame:
 
 def tidy_distances(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     rows = rows.astype({"from": "str", "to": "str"})
-    rows = rows[rows["from"] != rows["to"]].drop_duplicates([name for name in ("from", "to", "km", "minutes") if name in rows])
+    rows = rows[rows["from"] != rows["to"]].drop_duplicates(
+        [name for name in ("from", "to", "km", "minutes") if name in rows]
+    )
     twice = rows.duplicated(["from", "to"])
     refuse(rows, twice, lambda row: f'the distance from "{row["from"]}" to "{row["to"]}" is given twice, differently.')
     both_ways = pd.concat([rows, rows.rename(columns={"from": "to", "to": "from"})], ignore_index=True)
@@ -43,7 +47,9 @@ def tidy_fleet(rows: pd.DataFrame) -> pd.DataFrame:
     named, number = rows["vehicle"].notna(), rows["vehicles"]
     refuse(rows, ~named & number.isna(), lambda row: "there are no vehicles: give a count or a name.")
     refuse(rows, number == 0, lambda row: "there are no vehicles: the count is 0. Leave out days that have no driving.")
-    refuse(rows, (number % 1 > 0) | (number > limits.VEHICLES), lambda row: f"{row['vehicles']:g} is no count of vehicles.")
+    refuse(
+        rows, (number % 1 > 0) | (number > limits.VEHICLES), lambda row: f"{row['vehicles']:g} is no count of vehicles."
+    )
     refuse(rows, named & (number > 1), lambda row: f'vehicle "{row["vehicle"]}" has both a name and a count.')
     require(rows, "capacity")
     refuse(rows, rows["capacity"] == 0, lambda row: "capacity is 0.")
@@ -51,7 +57,9 @@ def tidy_fleet(rows: pd.DataFrame) -> pd.DataFrame:
     refuse(rows, clash, lambda row: f"{row['date']:%Y-%m-%d} is a {row['date']:%A}, not the weekday given.")
     rows = rows.assign(weekday=rows["weekday"].mask(rows["date"].notna()), vehicles=number.mask(named))
     _refuse_backwards(rows, "shift", lambda row: "the shift")
-    twice = rows.drop(columns=["source", "row"]).duplicated() | (named & rows.duplicated(["date", "weekday", "vehicle"]))
+    twice = rows.drop(columns=["source", "row"]).duplicated() | (
+        named & rows.duplicated(["date", "weekday", "vehicle"])
+    )
     refuse(rows, twice, lambda row: "this vehicle or count is already listed for the same day.")
     return rows.assign(capacity=rows["capacity"].replace(np.inf, np.nan))
 
@@ -71,7 +79,9 @@ def tidy_orders(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
         groups = rows.groupby(["date", "stop"])
         if "pinned_vehicle" in rows:
             torn = groups["pinned_vehicle"].transform("nunique") > 1
-            refuse(rows, torn & again, lambda row: f'the orders of stop "{row["stop"]}" are pinned to different vehicles.')
+            refuse(
+                rows, torn & again, lambda row: f'the orders of stop "{row["stop"]}" are pinned to different vehicles.'
+            )
         merges = {"window_start": "max", "window_end": "min", "pinned_vehicle": "first"}
         merged = {name: groups[name].transform(how) for name, how in merges.items() if name in rows}
         merged |= {name: _summed(groups[name]) for name in ("demand", "service_minutes") if name in rows}
@@ -97,7 +107,9 @@ def tidy_routes(rows: pd.DataFrame, at_depot: pd.Series, warnings: list[str]) ->
     tied = moved & ~_changes(rows, ["trip_run", order]) & np.isfinite(rows[order])
     if tied.any():
         first = rows[tied].iloc[0]
-        warnings.append(f'{place(first)}: stop "{first["stop"]}" has the same {order} as another, so row order decided.')
+        warnings.append(
+            f'{place(first)}: stop "{first["stop"]}" has the same {order} as another, so row order decided.'
+        )
     rows["demand"] = rows["demand"].replace(np.inf, np.nan)
     if not moved.all():
         first = rows[~moved].iloc[0]
@@ -153,7 +165,9 @@ def _refuse_overlap(rows: pd.DataFrame, name: str) -> None:
     refuse(
         rows.assign(other=first),
         first != rows["source"],
-        lambda row: f'{name} "{row[name]}" on {row["date"]:%Y-%m-%d} is also in {row["other"]}. Ingest only one of them.',
+        lambda row: (
+            f'{name} "{row[name]}" on {row["date"]:%Y-%m-%d} is also in {row["other"]}. Ingest only one of them.'
+        ),
     )
 
 

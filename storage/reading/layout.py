@@ -1,20 +1,15 @@
 """Finding the table within a grid: its header, its kind, its columns and the rows that hold data."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import partial
-from operator import eq
 
 import numpy as np
 import pandas as pd
 
-from learnroute.arrays import BoolArray
 from learnroute.errors import InputError
-from learnroute.storage.reading import limits, values
+from learnroute.storage.reading.filler import has_units_row, repeated_headers, total_rows
 from learnroute.storage.reading.grid import Cell, Column, Grid
 from learnroute.storage.reading.headers import GIVEN, HEADER_ROWS, OPTIONAL, REQUIRED, Names, recognise, squash, unit_of
-from learnroute.storage.reading.filler import has_units_row, repeated_headers, total_rows
 from learnroute.storage.reading.matrix import unfold_matrix
 from learnroute.wording import quoted, some
 
@@ -71,7 +66,9 @@ def find_layout(grid: Grid, names: Names, kind: str | None, dated: bool) -> Layo
     skip |= total_rows(positions, body, skip)
     if skip.any():
         body.warnings.append(f"{grid.source}: row {some(body.rows[skip])} skipped, as a total, units or a header.")
-    ignored = [str(title) for position, title in enumerate(header) if title != "" and position not in positions.values()]
+    ignored = [
+        str(title) for position, title in enumerate(header) if title != "" and position not in positions.values()
+    ]
     headers = {name: str(header[position]) for name, position in positions.items()}
     return Layout(kind, body.take(~skip), positions, headers, units, ignored)
 
@@ -115,7 +112,9 @@ def _choose(name: str, options: list[tuple[int, int]], header: list[Cell], body:
     (rank, best), *others = options
     for other_rank, other in others:
         ours, theirs = body.columns[best], body.columns[other]
-        if other_rank > rank and (rank == GIVEN or (rank == 0 and name != "stop") or name in ("date", "name", "arrival")):
+        if other_rank > rank and (
+            rank == GIVEN or (rank == 0 and name != "stop") or name in ("date", "name", "arrival")
+        ):
             continue
         pairs = pd.DataFrame({"ours": ours.codes, "theirs": theirs.codes})[~theirs.blank].drop_duplicates()
         same = all(ours.values[a] == theirs.values[b] for a, b in pairs.to_numpy().tolist())

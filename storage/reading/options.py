@@ -15,7 +15,9 @@ class ReadOptions(BaseModel):
     )
     date: dt.date | None = Field(default=None, description="the date of a file that has none in its rows or name")
     date_format: str | None = Field(default=None, description="dmy, mdy, ymd, or a pattern such as %d/%m/%Y")
-    decimal: Literal["point", "comma"] | None = Field(default=None, description="the decimal mark of numbers like 1,234")
+    decimal: Literal["point", "comma"] | None = Field(
+        default=None, description="the decimal mark of numbers like 1,234"
+    )
     encoding: str | None = Field(default=None, description="the code page of text that is not Unicode, such as cp1251")
     columns: dict[str, str] = Field(default_factory=dict)
     """Our name for a column, and the file's."""

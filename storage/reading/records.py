@@ -51,8 +51,14 @@ def read_json(text: str, source: str) -> list[Grid]:
         return [_grid(document, source, None)]
     if not isinstance(document, dict):
         raise InputError(f"{source}: expected a list of records.")
-    lists = {key: value for key, value in document.items() if value and isinstance(value, list) and isinstance(value[0], dict)}
-    return [_grid(value, f'{source}, "{key}"', key) for key, value in lists.items()] or [_grid([document], source, None)]
+    lists = {
+        key: value
+        for key, value in document.items()
+        if value and isinstance(value, list) and isinstance(value[0], dict)
+    }
+    return [_grid(value, f'{source}, "{key}"', key) for key, value in lists.items()] or [
+        _grid([document], source, None)
+    ]
 
 
 def _documents(text: str, source: str) -> list[Any]:

@@ -92,7 +92,9 @@ def _instance_tables(instance: dict[str, Any], source: str, warnings: list[str])
     vehicles = instance.get("vehicles", named and named[1])
     if vehicles is None:
         vehicles = math.ceil(np.nansum(demands) / instance.get("capacity", math.inf)) or 1
-        warnings.append(f"{source} states no number of vehicles, so the fewest that hold the demand were stored: {vehicles}.")
+        warnings.append(
+            f"{source} states no number of vehicles, so the fewest that hold the demand were stored: {vehicles}."
+        )
     if "time_window" in instance:
         warnings.append(f"{source}: times were read as minutes. Plan with --speed 60 to drive one unit a minute.")
     tables = {
@@ -101,7 +103,10 @@ def _instance_tables(instance: dict[str, Any], source: str, warnings: list[str])
             ["stop", "demand", "window_start", "window_end", "service_minutes"],
             *([n, demands[n], *times[n], service[n]] for n in range(size) if n != depot),
         ],
-        "fleet": [["vehicles", "capacity", "shift_start", "shift_end"], [vehicles, instance.get("capacity"), *times[depot]]],
+        "fleet": [
+            ["vehicles", "capacity", "shift_start", "shift_end"],
+            [vehicles, instance.get("capacity"), *times[depot]],
+        ],
     }
     if "edge_weight" in instance:
         weights = np.asarray(instance["edge_weight"], dtype=float).reshape(size, size).tolist()

@@ -24,7 +24,17 @@ COORDINATES = ("x", "y", "lat", "lon")
 _NUMBERS = ("sequence", "demand", "capacity", "vehicles", "service_minutes", "km", "minutes", *COORDINATES)
 
 _KM_PER = {"km": 1, "m": 1e-3, "meters": 1e-3, "metres": 1e-3, "mi": 1.609344, "miles": 1.609344}
-_MINUTES_PER = {"min": 1, "mins": 1, "minutes": 1, "hhmm": 1, "s": 1 / 60, "sec": 1 / 60, "seconds": 1 / 60, "h": 60, "hours": 60}
+_MINUTES_PER = {
+    "min": 1,
+    "mins": 1,
+    "minutes": 1,
+    "hhmm": 1,
+    "s": 1 / 60,
+    "sec": 1 / 60,
+    "seconds": 1 / 60,
+    "h": 60,
+    "hours": 60,
+}
 _UNITS = {"km": _KM_PER, "x": _KM_PER, "y": _KM_PER, "minutes": _MINUTES_PER, "service_minutes": _MINUTES_PER}
 
 
@@ -108,7 +118,9 @@ class _Parser:
 
     def _error(self, name: str, at: int, cause: str) -> InputError:
         layout = self.layout
-        owners = [f'{key} "{layout[key][at]}"' for key in ("stop", "from", "to") if key in layout.positions and key != name]
+        owners = [
+            f'{key} "{layout[key][at]}"' for key in ("stop", "from", "to") if key in layout.positions and key != name
+        ]
         owner = f" ({' '.join(owners)})" if owners else ""
         where = f"{layout.body.source}, row {layout.body.rows[at]}{owner}"
         return InputError(f'{where}: {name} "{str(layout[name][at])[:60]}" {cause}')
@@ -131,7 +143,9 @@ class _Parser:
 
     @cached_property
     def _marks(self) -> dict[str, tuple[values.Mark | None, str | None]]:
-        return {name: values.decimal_marks(self.layout[name].values) for name in _NUMBERS if name in self.layout.positions}
+        return {
+            name: values.decimal_marks(self.layout[name].values) for name in _NUMBERS if name in self.layout.positions
+        }
 
     def _mark(self, name: str) -> values.Mark:
         mark, doubtful = self._marks[name]

@@ -26,7 +26,9 @@ def read_workbook(content: bytes, source: str) -> list[Grid]:
     except BaseException as error:  # a panic in the Rust reader is no Exception
         raise InputError(f"{source}: the workbook is damaged or protected ({error}). Save it again.") from None
     grids = [
-        Grid.of(f'{source}, sheet "{name}"', rows, sheet=name, how="a workbook sheet") for name, rows in cells.items() if rows
+        Grid.of(f'{source}, sheet "{name}"', rows, sheet=name, how="a workbook sheet")
+        for name, rows in cells.items()
+        if rows
     ]
     for sheet in sheets:
         if grids and sheet.name not in shown:
@@ -37,7 +39,9 @@ def read_workbook(content: bytes, source: str) -> list[Grid]:
 def _check_size(content: bytes, source: str) -> None:
     """A sheet is loaded as a full rectangle, so one cell in the far corner would take gigabytes."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        limits.check(source, "bytes unpacked", sum(item.file_size for item in archive.infolist()), limits.UNPACKED_BYTES)
+        limits.check(
+            source, "bytes unpacked", sum(item.file_size for item in archive.infolist()), limits.UNPACKED_BYTES
+        )
         cells = 0
         for name in archive.namelist():
             rows, last = 0, b""

@@ -65,7 +65,9 @@ class Classifier:
             return np.asarray(candidates.features.to_numpy() @ weights + self.coefficients[f"{arcs}.intercept"])
 
         chance = np.zeros((candidates.start.max() + 1,) * 2)
-        chance[candidates.start, candidates.end] = expit(np.where(candidates.at_depot, score("depot"), score("between")))
+        chance[candidates.start, candidates.end] = expit(
+            np.where(candidates.at_depot, score("depot"), score("between"))
+        )
         return chance.clip(LEAST_CHANCE, 1 - LEAST_CHANCE)
 
     def confidence(self, chance: FloatArray) -> FloatArray:

@@ -44,7 +44,15 @@ class DayFeatures:
         self.last_like = int(np.flatnonzero(self.like)[-1])
 
     def candidates(self) -> Candidates:
-        families = (self._habits, self._latest, self._trend, self._stops, self._fleet, self._distances, self._neighbours)
+        families = (
+            self._habits,
+            self._latest,
+            self._trend,
+            self._stops,
+            self._fleet,
+            self._distances,
+            self._neighbours,
+        )
         table = pd.DataFrame({name: values.astype(np.float32) for family in families for name, values in family()})
         return Candidates(self.start, self.end, table, len(self.problem.vehicles))
 

@@ -65,7 +65,10 @@ def _training_days(history: History, before: dt.date) -> list[int]:
 
 def _replay(history: History, day: int, geography: Geography, settings: Settings) -> Example:
     position = np.arange(len(history))
-    earlier, that_day = history.select((position < day) & (position >= day - MEMORY_DAYS)), history.select(position == day)
+    earlier, that_day = (
+        history.select((position < day) & (position >= day - MEMORY_DAYS)),
+        history.select(position == day),
+    )
     demands = that_day.visits.assign(demand=that_day.demand).groupby("stop", observed=True)["demand"].sum()
     vehicles = [Vehicle(str(number)) for number in range(that_day.routes_per_day[0])]
     problem = Problem(history.dates[day].item(), [Order(*order) for order in demands.items()], vehicles, geography)

@@ -1,0 +1,128 @@
+"""Commands for daily operation: a night, the schedule, and the MLflow UI."""
+
+import datetime as dt
+import logging
+import os
+from argparse import Namespace
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from cronsim import CronSim, CronSimError
+from tzlocal import get_localzone_name
+
+from learnroute.cli.configuration import Configuration
+from learnroute.cli.display import differences, print_json, print_plan, warn
+from learnroute.cli.main import INFEASIBLE, OK
+from learnroute.errors import InputError
+from learnroute.flows.server import free_port, prefect_server
+from learnroute.mlflow_config import location
+from learnroute.reports.documents import day_json
+
+if TYPE_CHECKING:
+    from learnroute.flows.nightly import Night
+
+log = logging.getLogger(__name__)
+
+
+def nightly(options: Namespace) -> int:
+    configuration = Configuration(options)
+    workspace, settings, reading = configuration.workspace, configuration.settings, configuration.reading
+    with prefect_server(workspace.prefect_home) as wait:
+        from learnroute.flows.nightly import nightly as nightly_flow
+
+        wait()
+        night: Night = nightly_flow(workspace, settings, reading, options.day, return_state=True).result().unquote()  # type: ignore
+    warn(f"Drift alert: {alert.message}" for alert in night.alerts)
+    warn(night.planned.proposal.notes if night.planned else ())
+    if options.json:
+        print_json(
+            {
+                "date": night.date,
+                "state": night.state,
+                "ingested": night.delivery.ingested,
+                "rejected": [{"file": name, "reason": reason} for name, reason in night.delivery.rejected.items()],
+                "waiting": night.delivery.waiting,
+                "scored": [day_json(outcome) for outcome in night.scored],
+                "alerts": [asdict(alert) for alert in night.alerts],
+                "plan": night.planned and day_json(night.planned),
+                "tracked": night.tracked,
+            }
+        )
+    else:
+        _print_night(night, os.path.relpath(workspace.outbox(night.date)))
+    return INFEASIBLE if night.state == "Infeasible" else OK
+
+
+def _print_night(night: "Night", folder: str) -> None:
+    delivery = night.delivery
+    print(
+        f"Inbox: {len(delivery.ingested)} ingested, {len(delivery.rejected)} rejected, {len(delivery.waiting)} waiting."
+    )
+    for outcome in night.scored:
+        print(f"Scored {outcome.date}: {differences(outcome.arc_difference or 0, outcome.route_difference)}.")
+    if night.planned is None:
+        print(f"No orders for {night.date}, so there is nothing to plan.")
+        return
+    print_plan(night.planned)
+    print(f"\nThe plan is in {folder}" if night.is_new else f"\nThis plan was already issued, in {folder}")
+
+
+def serve(options: Namespace) -> None:
+    configuration = Configuration(options)
+    workspace, settings, reading = configuration.workspace, configuration.settings, configuration.reading
+    timezone = options.timezone or get_localzone_name() or "UTC"
+    first_run = _next_run(options.cron, timezone)
+    workspace.inbox.mkdir(parents=True, exist_ok=True)
+    os.environ.setdefault("PREFECT_LOGGING_EXTRA_LOGGERS", "learnroute")
+    os.environ.setdefault("PREFECT_LOGGING_LEVEL", "INFO")
+    os.environ.setdefault(
+        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "INFO"
+    )  # a service's log is what its operator reads
+    with prefect_server(workspace.prefect_home, ui_port=options.port) as wait:
+        from learnroute.flows.schedule import serve_flows
+
+        log.info("Prefect UI: %s", _without_password(wait().removesuffix("/api")))
+        log.info(
+            "Reading %s next at %s (%s). Press Ctrl-C to stop.",
+            workspace.inbox,
+            f"{first_run:%Y-%m-%d %H:%M}",
+            timezone,
+        )
+        serve_flows(workspace, settings, reading, options.cron, timezone, options.days_ahead)
+
+
+def _next_run(cron: str, timezone: str) -> dt.datetime:
+    try:
+        now = dt.datetime.now(ZoneInfo(timezone))
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"--timezone {timezone}: there is no such zone. Write it as Europe/Brussels.") from None
+    try:
+        if len(cron.split()) != 5:
+            raise CronSimError("five fields are needed")
+        return next(CronSim(cron, now))
+    except (CronSimError, StopIteration) as error:
+        raise InputError(
+            f'--cron "{cron}": {str(error).lower() or "never due"}. For 22:00 each day, write "0 22 * * *".'
+        ) from None
+
+
+def _without_password(url: str) -> str:
+    parts = urlsplit(url)
+    return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+
+
+def ui(options: Namespace) -> None:
+    if (uri := location.users_uri()) and uri.startswith("http"):
+        print(f"MLFLOW_TRACKING_URI names a server, which has its own UI: {_without_password(uri)}")
+        return
+    if free_port(options.port) != options.port:
+        raise InputError(f"--port {options.port} is in use. Choose another.")
+    workspace = Configuration(options).workspace
+    if not uri and not workspace.mlflow_database.exists():
+        raise InputError(f"{workspace.home} has no runs yet. Run a backfill, or name the workspace with --home.")
+    command = location.ui_command(workspace, options.port)
+    print(f"MLflow UI: http://127.0.0.1:{options.port}  (ready in a few seconds; press Ctrl-C to stop)", flush=True)
+    os.chdir(workspace.home)
+    os.execv(command[0], command)

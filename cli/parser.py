@@ -1,0 +1,165 @@
+"""The commands and their options."""
+
+import argparse
+import datetime as dt
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+from learnroute import __version__
+from learnroute.settings import Settings, flag
+from learnroute.storage.reading.options import ReadOptions
+
+
+def iso_date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a date. Write it as 2024-07-31.') from None
+
+
+def whole(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f'"{text}" is not a whole number of 0 or more.')
+    return int(text)
+
+
+def port(text: str) -> int:
+    if not 0 < whole(text) < 2**16:
+        raise argparse.ArgumentTypeError(f"{text} is not a port.")
+    return int(text)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="learnroute",
+        description="Learn the planners' habits from past plans, and propose routes that need the fewest edits.",
+        epilog="New here? Try: learnroute demo",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"learnroute {__version__}")
+    _add_workspace(parser)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, module: str, summary: str, json: bool = True) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        )
+        sub.set_defaults(handler=f"{module}:{name}", json=False)
+        _add_workspace(sub)
+        if json:
+            sub.add_argument("--json", action="store_true", help="print one JSON object")
+        return sub
+
+    sub = command("demo", "demo", "generate a synthetic company, replay its history and plan its next day")
+    sub.add_argument("--customers", type=whole, default=80, help="default: 80")
+    sub.add_argument("--stops", type=whole, default=36, help="stops a day (default: 36)")
+    sub.add_argument("--days", type=whole, default=84, help="days of history (default: 84)")
+    sub.add_argument("--seed", type=whole, default=0, help="default: 0")
+
+    sub = command("ingest", "data", "store files, or a folder's tables")
+    sub.add_argument("paths", metavar="PATH", type=Path, nargs="+")
+    _add_reading(sub)
+    _add_fields(
+        sub, "accept orders that no vehicle holds", Settings, only={"capacity", "split_orders", "allow_unserved"}
+    )
+
+    sub = command("check", "data", "print a file as it is understood, and store nothing", json=False)
+    sub.add_argument("file", metavar="FILE", type=Path)
+    _add_reading(sub)
+
+    sub = command("export", "data", "print a stored table as CSV", json=False)
+    sub.add_argument(
+        "table",
+        metavar="KIND",
+        choices=["stops", "routes", "orders", "fleet", "distances", "proposals"],
+        help="%(choices)s",
+    )
+
+    command("status", "data", "say what is stored, and what is odd about it")
+
+    sub = command("plan", "planning", "propose a plan for a date's orders")
+    sub.add_argument("day", metavar="DATE", type=iso_date)
+    sub.add_argument("--out", metavar="FILE", type=Path, help="also write .csv, .xlsx, .html, .geojson or .json")
+    _add_fields(sub, "settings", Settings)
+
+    sub = command("score", "scoring", "compare two routes files, and list the rules that they break")
+    sub.add_argument("proposed", metavar="PROPOSED", type=Path)
+    sub.add_argument("actual", metavar="ACTUAL", type=Path)
+    _add_reading(sub)
+    _add_fields(sub, "rules", Settings, only={"capacity", "use_vehicles", "speed", "split_orders"})
+
+    for name, summary in (
+        ("backfill", "replay past days, and score each against the actual plan"),
+        ("compare", "replay past days under each combination of repeated options, and rank them"),
+    ):
+        sub = command(name, "replaying", summary)
+        sub.add_argument("paths", metavar="PATH", type=Path, nargs="*", help="files or folders to ingest first")
+        days = sub.add_argument_group("days (default: the last quarter of the history)")
+        days.add_argument("--last", metavar="N", type=int, help="the last N of each weekday")
+        days.add_argument("--test-share", metavar="S", type=float, help="the last share of all days")
+        days.add_argument("--from", dest="first_day", metavar="DATE", type=iso_date, help="the first day")
+        days.add_argument("--to", dest="last_day", metavar="DATE", type=iso_date, help="the last day")
+        sub.add_argument("--workers", metavar="N", help="days at once on this machine (default: its cores)")
+        sub.add_argument("--dask", metavar="ADDRESS", help="run the days on this Dask scheduler")
+        _add_fields(sub, "settings", Settings, repeat=name == "compare")
+        _add_reading(sub)
+
+    sub = command("nightly", "operating", "ingest the inbox, score earlier proposals and plan a day")
+    sub.add_argument("--date", dest="day", metavar="DATE", type=iso_date, help="the day to plan (default: tomorrow)")
+    _add_fields(sub, "settings", Settings)
+    _add_reading(sub, single_file=False)
+
+    sub = command("serve", "operating", "run nightly on a schedule", json=False)
+    sub.add_argument("--cron", default="0 22 * * *", help='when to run (default: "0 22 * * *")')
+    sub.add_argument("--timezone", metavar="ZONE", help="such as Europe/Brussels (default: this machine's)")
+    sub.add_argument("--days-ahead", metavar="N", type=whole, default=1, help="0 for a run after midnight (default: 1)")
+    sub.add_argument("--port", type=port, default=4200, help="of the local Prefect server (default: 4200)")
+    _add_fields(sub, "settings", Settings)
+    _add_reading(sub, single_file=False)
+
+    sub = command("ui", "operating", "serve the MLflow UI for this workspace, on loopback", json=False)
+    sub.add_argument("--port", type=port, default=5000, help="default: 5000")
+    return parser
+
+
+def _add_workspace(parser: argparse.ArgumentParser) -> None:
+    for option, metavar, text in (
+        ("--home", "DIR", "the workspace (default: LEARNROUTE_HOME, or ./workspace)"),
+        ("--store", "URL", "keep the store elsewhere: a folder, or s3://bucket/prefix"),
+    ):
+        parser.add_argument(option, metavar=metavar, default=argparse.SUPPRESS, help=text)
+
+
+def _add_reading(parser: argparse.ArgumentParser, single_file: bool = True) -> None:
+    fields = {"date_format", "decimal", "encoding"} | ({"kind", "date"} if single_file else set())
+    group = _add_fields(parser, "reading files", ReadOptions, only=fields)
+    group.add_argument("--column", action="append", metavar="OURS=THEIRS", help="a file's name for one of our columns")
+
+
+def _add_fields(
+    parser: argparse.ArgumentParser,
+    title: str,
+    model: type[BaseModel],
+    only: set[str] | None = None,
+    repeat: bool = False,
+) -> "argparse._ArgumentGroup":
+    """An option for each field. The model checks the values, so the command line, environment and file share its rules."""
+    group = parser.add_argument_group(title)
+    for name, field in model.model_fields.items():
+        if only is not None and name not in only:
+            continue
+        text = str(field.description).replace("%", "%%")
+        if field.annotation is bool:
+            group.add_argument(flag(name), action=argparse.BooleanOptionalAction, help=text)
+            continue
+        kinds = (field.annotation, *get_args(field.annotation))
+        choices = [choice for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]
+        group.add_argument(
+            flag(name),
+            action="append" if repeat else "store",
+            metavar="|".join(choices) or name.split("_")[-1].upper(),
+            help=text if field.default is None else f"{text} (default: {field.default})",
+        )
+    return group

@@ -1,0 +1,33 @@
+"""Serving the nightly flow on a schedule, and the backfill on request."""
+
+from prefect import serve
+from prefect.schedules import Cron
+from prefect.types.entrypoint import EntrypointType
+
+from learnroute.flows.backfill import backfill
+from learnroute.flows.nightly import nightly
+from learnroute.settings import Settings
+from learnroute.storage.reading.options import ReadOptions
+from learnroute.storage.workspace import Workspace
+
+
+def serve_flows(
+    workspace: Workspace, settings: Settings, reading: ReadOptions, cron: str, timezone: str, days_ahead: int
+) -> None:
+    """Returns when the process is told to stop."""
+    shared = {
+        "workspace": {"home": str(workspace.home), "store_url": workspace.store_url},
+        "settings": settings.model_dump(mode="json"),
+        "reading": reading.model_dump(mode="json"),
+    }
+    every_night = nightly.to_deployment(
+        workspace.name,
+        schedule=Cron(cron, timezone=timezone),
+        parameters=shared | {"timezone": timezone, "days_ahead": days_ahead},
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+    on_request = backfill.to_deployment(
+        workspace.name, parameters=shared | {"period": {"last": None}}, entrypoint_type=EntrypointType.MODULE_PATH
+    )
+    # The schedule stays active while we are down, so that the nights that were missed are made up for.
+    serve(every_night, on_request, pause_on_shutdown=False, print_starting_message=False, limit=2)  # type: ignore[arg-type]

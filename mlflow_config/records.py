@@ -1,0 +1,76 @@
+"""What each kind of run looks like in MLflow."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+
+from pydantic import BaseModel
+
+from learnroute.evaluation import Outcome, summarise
+from learnroute.settings import Settings
+
+Curves = Mapping[str, Mapping[dt.date, float]]
+
+
+class Record(BaseModel):
+    """A run, or an addition to one. Sending a record twice changes nothing."""
+
+    key: str
+    """Finds the run again."""
+    version: str = ""
+    """A run with this key but another version is out of date, and is replaced."""
+    name: str
+    parent: str | None = None
+    status: str = "FINISHED"
+    params: dict[str, str] = {}
+    tags: dict[str, str] = {}
+    metrics: dict[str, float] = {}
+    curves: dict[str, dict[dt.date, float]] = {}
+    artifacts: dict[str, str] = {}
+
+
+def parameters(settings: Settings) -> dict[str, str]:
+    return {name: "default" if value is None else str(value) for name, value in settings.model_dump().items()}
+
+
+def day_record(parent: str, version: str, outcome: Outcome, settings: Settings, artifacts: Mapping[str, str]) -> Record:
+    proposal = outcome.proposal
+    tags = {
+        "run_type": "day",
+        "date": str(outcome.date),
+        "weekday": f"{outcome.date:%A}",
+        "feasible": str(proposal.feasible).lower(),
+    }
+    if proposal.reason:
+        tags["reason"] = proposal.reason[:2000]
+    return Record(
+        key=f"{parent}-{outcome.date}",
+        version=version,
+        name=str(outcome.date),
+        parent=parent,
+        params=parameters(settings),
+        tags=tags,
+        metrics=outcome.figures | ({} if proposal.gap is None else {"gap": proposal.gap}),
+        artifacts=dict(artifacts),
+    )
+
+
+def means(outcomes: Sequence[Outcome], prefix: str = "") -> dict[str, float]:
+    return {prefix + name: value for name, value in summarise(outcomes).items() if value is not None}
+
+
+def daily(curves: Curves, prefix: str = "") -> dict[str, dict[dt.date, float]]:
+    """Curves get names of their own, because MLflow's tables show a metric's last value, and we want its mean there."""
+    return {f"{prefix}daily_{name}": dict(values) for name, values in curves.items() if values}
+
+
+def curves_of(outcomes: Sequence[Outcome]) -> Curves:
+    names = ("arc_difference", "route_difference", "km")
+    return {
+        name: {outcome.date: outcome.figures[name] for outcome in outcomes if name in outcome.figures} for name in names
+    }
+
+
+def setting_name(settings: Settings) -> str:
+    """The model, and each setting that is not the default."""
+    changed = settings.model_dump(exclude_defaults=True, exclude={"model"})
+    return " ".join([settings.model, *(f"{name}={value}" for name, value in changed.items())])

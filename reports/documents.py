@@ -1,0 +1,116 @@
+"""Results for other programs: JSON, GeoJSON, the transition matrix and a ranking."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from learnroute.errors import InputError
+from learnroute.evaluation import Outcome, Standing
+from learnroute.models.preferences import Preferences
+from learnroute.proposal import Sheet
+from learnroute.reports.report import DayReport
+from learnroute.storage.canonical import inert, to_csv
+from learnroute.wording import clock
+
+_LARGEST_SQUARE = 200
+_LIKELIEST = 10
+
+
+def day_json(outcome: Outcome) -> dict[str, Any]:
+    proposal = outcome.proposal
+    proof = {} if proposal.optimal is None else {"optimal": proposal.optimal, "gap": proposal.gap}
+    return {
+        "date": proposal.date.isoformat(),
+        "routes": [_route_json(sheet) for sheet in proposal.sheets],
+        "feasible": proposal.feasible,
+        "reason": proposal.reason,
+        "unserved": list(proposal.unserved),
+        "km": proposal.km,
+        "solve_seconds": proposal.solve_seconds,
+        **proof,
+        "arc_difference": outcome.arc_difference,
+        "route_difference": outcome.route_difference,
+        "actual_km": outcome.actual_km,
+        "notes": list(proposal.notes),
+    }
+
+
+def _route_json(sheet: Sheet) -> dict[str, Any]:
+    arrivals = [clock(leg.arrival) for leg in sheet.visits if leg.arrival is not None]
+    return {
+        "vehicle": sheet.vehicle,
+        "stops": list(sheet.route.stops),
+        **({"arrivals": arrivals} if arrivals else {}),
+        "amounts": [leg.amount for leg in sheet.visits],
+        "load": sheet.load,
+        "capacity": sheet.capacity,
+        "over_capacity": sheet.over_capacity,
+        "km": sheet.km,
+        "driver": sheet.driver,
+        "familiar_share": sheet.familiar,
+        "legs": [
+            {"from": start, "to": end, "km": leg.km, "confidence": leg.confidence, "reason": leg.reason}
+            for (start, end), leg in zip(sheet.route.arcs, sheet.legs, strict=True)
+        ],
+    }
+
+
+def plan_json(report: DayReport) -> bytes:
+    return json.dumps(day_json(report.outcome), indent=2).encode()
+
+
+def has_geojson(report: DayReport) -> bool:
+    geography = report.problem.geography
+    return geography.spherical and all(stop in geography.coordinates for stop in report.problem.stops)
+
+
+def plan_geojson(report: DayReport) -> bytes:
+    if not has_geojson(report):
+        raise InputError("GeoJSON needs a latitude and longitude for every stop. Choose .csv, .xlsx or .html.")
+    geography, proposal = report.problem.geography, report.outcome.proposal
+    at = geography.coordinates
+    depot = [geography.depot] if geography.depot is not None and geography.depot in at else []
+
+    def feature(shape: str, coordinates: object, **properties: object) -> dict[str, object]:
+        return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
+
+    features = [feature("Point", at[stop], stop=stop, depot=True) for stop in depot]
+    for sheet in proposal.sheets:
+        if len(path := [at[stop] for stop in (*depot, *sheet.route.stops, *depot)]) > 1:
+            features.append(
+                feature(
+                    "LineString", path, vehicle=sheet.vehicle, km=sheet.km, load=sheet.load, feasible=proposal.feasible
+                )
+            )
+        features += [
+            feature("Point", at[stop], stop=stop, name=geography.names.get(stop), vehicle=sheet.vehicle, sequence=n)
+            for n, stop in enumerate(sheet.route.stops, start=1)
+        ]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+
+
+def matrix_csv(preferences: Preferences) -> bytes:
+    """The labelled transition matrix. For a large day, each stop's likeliest successors instead."""
+    labels, probability = np.array([inert(stop) for stop in preferences.stops]), preferences.probability
+    if len(labels) <= _LARGEST_SQUARE:
+        table = pd.DataFrame(np.column_stack([labels, np.char.mod("%.6g", probability)]), columns=["from", *labels])
+    else:
+        ends = np.argsort(-probability, axis=1, kind="stable")[:, :_LIKELIEST].ravel()
+        starts = np.repeat(np.arange(len(labels)), _LIKELIEST)
+        table = pd.DataFrame(
+            {"from": labels[starts], "to": labels[ends], "probability": probability[starts, ends].round(6)}
+        )
+    return to_csv(table).encode()
+
+
+def standing_json(standing: Standing) -> dict[str, Any]:
+    gaps = {"arc_difference_to_best": standing.arc_gap, "route_difference_to_best": standing.route_gap}
+    return {"name": standing.name, **standing.summary, **{name: asdict(gap) for name, gap in gaps.items()}}
+
+
+def ranking_csv(standings: Sequence[Standing]) -> str:
+    return to_csv(pd.json_normalize([standing_json(standing) for standing in standings], sep="_").round(3))

@@ -1,0 +1,145 @@
+"""The geometry of the page's maps. The template turns it into SVG."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from learnroute.models.preferences import Preferences
+from learnroute.plans import Arc, Plan
+from learnroute.problem import Problem
+
+WIDTH, TALLEST, MARGIN = 640, 560, 30
+_MOST_LABELS = 70
+_LABEL_HEIGHT, _LETTER_WIDTH, _LONGEST_LABEL = 11, 6.4, 14
+_COLOURS = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#a23b90",
+    "#8a6d00",
+    "#4b3fb5",
+    "#c2185b",
+    "#00838f",
+    "#6d4c41",
+    "#558b2f",
+)
+_KM_PER_DEGREE = 111.2
+
+Point = tuple[float, float]
+
+
+def colour(route: int) -> str:
+    return _COLOURS[route % len(_COLOURS)]
+
+
+@dataclass(frozen=True)
+class Line:
+    points: str
+    """Start, middle and end, so that an arrowhead can sit in the middle."""
+    colour: str
+    marked: bool = False
+    at_depot: bool = False
+    has_arrow: bool = False
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Dot:
+    stop: str
+    at: Point
+    colour: str
+    is_new: bool = False
+
+
+@dataclass(frozen=True)
+class Drawing:
+    lines: list[Line]
+    dots: list[Dot]
+
+
+class Canvas:
+    """Places on the page for a day's stops, the same for all its maps."""
+
+    def __init__(self, places: Mapping[str | None, Point], spherical: bool) -> None:
+        km = np.array(list(places.values()), dtype=float)
+        if spherical:
+            km[:, 0] = (km[:, 0] - km[0, 0] + 180) % 360 * math.cos(math.radians(km[:, 1].mean()))
+            km *= _KM_PER_DEGREE
+        span = np.ptp(km, axis=0).clip(min=1e-6)
+        scale = min((WIDTH - 2 * MARGIN) / span[0], (TALLEST - 2 * MARGIN) / span[1])
+        self.width, self.height = WIDTH, round(max(span[1] * scale, 120) + 2 * MARGIN)
+        page = (km - km.min(axis=0) - span / 2) * (scale, -scale) + (self.width / 2, self.height / 2)
+        self.at: dict[str | None, Point] = dict(zip(places, map(tuple, page.round(1).tolist()), strict=True))
+        self.crowded = len(places) > _MOST_LABELS
+        self.bar_km = 10 ** math.floor(math.log10(WIDTH / 4 / scale))
+        self.bar_length = round(self.bar_km * scale, 1)
+        self.labels = [] if self.crowded else self._place_labels()
+
+    @classmethod
+    def of(cls, problem: Problem, actual: Plan | None) -> "Canvas | None":
+        """None if no stop has coordinates."""
+        geography = problem.geography
+        stops = [*problem.stops, *sorted(actual.stops if actual else ())]
+        places: dict[str | None, Point] = {s: geography.coordinates[s] for s in stops if s in geography.coordinates}
+        if places and geography.depot is not None and geography.depot in geography.coordinates:
+            places[None] = geography.coordinates[geography.depot]
+        return cls(places, geography.spherical) if places else None
+
+    def _place_labels(self) -> list[tuple[str, Point]]:
+        """Each id beside its stop, on a side where it covers nothing. An id with no such side is left to the tooltip."""
+        taken = [(x - 4, y - 4, x + 4, y + 4) for x, y in self.at.values()]
+        labels = []
+        for stop, (x, y) in self.at.items():
+            if stop is None:
+                continue
+            text = stop if len(stop) <= _LONGEST_LABEL else f"{stop[: _LONGEST_LABEL - 1]}…"
+            width, height = len(text) * _LETTER_WIDTH, _LABEL_HEIGHT
+            for left, top in (
+                (x + 7, y - height / 2),
+                (x - 7 - width, y - height / 2),
+                (x - width / 2, y - 7 - height),
+                (x - width / 2, y + 7),
+            ):
+                right, bottom = left + width, top + height
+                if (
+                    left > 0
+                    and right < self.width
+                    and not any(left < r and a < right and top < b and t < bottom for a, t, r, b in taken)
+                ):
+                    taken.append((left, top, right, bottom))
+                    labels.append((text, (round(left, 1), round(bottom - 2, 1))))
+                    break
+        return labels
+
+    def _line(self, arc: Arc, shade: str, marked: bool = False, weight: float = 1.0) -> list[Line]:
+        if arc[0] not in self.at or arc[1] not in self.at:
+            return []
+        (x1, y1), (x2, y2) = self.at[arc[0]], self.at[arc[1]]
+        points = f"{x1},{y1} {(x1 + x2) / 2:.1f},{(y1 + y2) / 2:.1f} {x2},{y2}"
+        return [
+            Line(points, shade, marked, None in arc, not self.crowded and math.hypot(x2 - x1, y2 - y1) > 24, weight)
+        ]
+
+    def routes(self, plan: Plan, colours: list[str], marked: Collection[Arc], new: Collection[str] = ()) -> Drawing:
+        lines, dots = [], []
+        for route, shade in zip(plan.routes, colours, strict=True):
+            lines += [line for arc in route.arcs for line in self._line(arc, shade, arc in marked)]
+            dots += [Dot(stop, self.at[stop], shade, stop in new) for stop in route.stops if stop in self.at]
+        return Drawing(lines, dots)
+
+    def habits(self, preferences: Preferences) -> Drawing:
+        """The likely arcs, darker the likelier. The depot's are scaled up, as many vehicles leave it."""
+        stops = [None, *preferences.stops[1:]]
+        weight = preferences.probability * (1 - np.eye(len(stops)))
+        weight /= weight.sum(axis=1, keepdims=True).clip(min=1e-300)
+        weight[0] *= weight[1:].max() / max(weight[0].max(), 1e-300)
+        weight /= max(weight.max(), 1e-300)
+        likely = np.argwhere((weight > 0.15) & (weight > 1.5 * np.median(weight, axis=1, keepdims=True))).tolist()
+        lines = [
+            line
+            for i, j in likely
+            for line in self._line((stops[i], stops[j]), "#1d3557", weight=round(weight[i, j], 2))
+        ]
+        return Drawing(lines, [Dot(stop, at, "#1d3557") for stop, at in self.at.items() if stop is not None])

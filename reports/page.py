@@ -1,0 +1,72 @@
+"""The planner's page: one HTML file with no scripts and no outside resources."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from learnroute.plans import Plan
+from learnroute.reports.changes import changes, counterparts
+from learnroute.reports.maps import Canvas, Drawing, colour
+from learnroute.reports.report import DayReport
+from learnroute.wording import clock, count, number
+
+_templates = Environment(
+    loader=PackageLoader("learnroute.reports"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_templates.filters |= {
+    "clock": clock,
+    "number": number,
+    "count": count,
+    "colour": colour,
+    "km": lambda km: f"{km:,.{1 if km >= 1 else 2}f}",
+}
+
+
+def plan_html(report: DayReport) -> bytes:
+    proposal, problem = report.outcome.proposal, report.problem
+    plan, same_weekday = proposal.plan, report.history.on_weekday(problem.date.weekday())
+    earlier = same_weekday.last_plan()
+    canvas = Canvas.of(problem, report.actual)
+    actual_colours = _matching_colours(report.actual, plan) if report.actual else []
+    legs = [leg for sheet in proposal.sheets for leg in sheet.legs]
+    page = _templates.get_template("plan.html").render(
+        report=report,
+        proposal=proposal,
+        names=problem.geography.names,
+        orders={order.stop: order for order in problem.orders},
+        has_loads=problem.demands.any(),
+        n_stops=len(plan.stops),
+        n_legs=len(legs),
+        n_unsure=sum(leg.is_unsure for leg in legs),
+        earlier_date=same_weekday.dates[-1].item() if earlier else None,
+        changes=earlier and changes(plan, earlier),
+        proposed_arcs=plan.arcs,
+        actual_arcs=report.actual and report.actual.arcs,
+        actual_colours=actual_colours,
+        canvas=canvas,
+        maps=_maps(report, canvas, actual_colours) if canvas else {},
+    )
+    return page.encode()
+
+
+def _matching_colours(actual: Plan, proposed: Plan) -> list[str]:
+    paired = counterparts(actual, proposed)
+    return [colour(paired.get(n, len(proposed.routes) + n)) for n in range(len(actual.routes))]
+
+
+def _maps(report: DayReport, canvas: Canvas, actual_colours: list[str]) -> dict[str, Drawing]:
+    sheets, plan, actual = report.outcome.proposal.sheets, report.outcome.proposal.plan, report.actual
+    colours = [colour(n) for n in range(len(sheets))]
+    new = {leg.stop for sheet in sheets for leg in sheet.legs if leg.is_new and leg.stop}
+    if actual is None:
+        unsure = {
+            arc for sheet in sheets for arc, leg in zip(sheet.route.arcs, sheet.legs, strict=True) if leg.is_unsure
+        }
+        return {"proposed": canvas.routes(plan, colours, unsure, new)}
+    return {
+        "proposed": canvas.routes(plan, colours, plan.arcs - actual.arcs, new),
+        "actual": canvas.routes(actual, actual_colours, actual.arcs - plan.arcs, new),
+        "habits": canvas.habits(report.preferences),
+    }
