@@ -103,7 +103,7 @@ class Configuration:
                 raise InputError(f"--column {pair}: write it as ours=theirs, as in --column stop=Klant.")
             columns = columns | {ours.strip().lower(): theirs}
         try:
-            return ReadOptions(**self._pick(ReadOptions.model_fields) | {"columns": columns})
+            return ReadOptions.model_validate(self._pick(ReadOptions.model_fields) | {"columns": columns})
         except ValidationError as error:
             raise self._located(explain(error)) from None
 

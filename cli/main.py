@@ -1,5 +1,6 @@
 """The entry point: parse, run one command, and turn errors into messages and exit codes."""
 
+import gc
 import io
 import logging
 import os
@@ -53,6 +54,8 @@ def run() -> None:
         os.environ.setdefault(variable, "1")
     # Arrow's default allocator reserves gigabytes of address space, which fails under `ulimit -v`.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    # Importing Prefect and MLflow makes millions of objects, which the collector would go through again and again.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -5,7 +5,7 @@ import logging
 import os
 from argparse import Namespace
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -33,7 +33,7 @@ def nightly(options: Namespace) -> int:
         from learnroute.flows.nightly import nightly as nightly_flow
 
         wait()
-        night: Night = nightly_flow(workspace, settings, reading, options.day, return_state=True).result().unquote()  # type: ignore
+        night = cast("Night", nightly_flow(workspace, settings, reading, options.day))  # Prefect unwraps the state
     warn(f"Drift alert: {alert.message}" for alert in night.alerts)
     warn(night.planned.proposal.notes if night.planned else ())
     if options.json:

@@ -145,7 +145,7 @@ def _add_fields(
     only: set[str] | None = None,
     repeat: bool = False,
 ) -> "argparse._ArgumentGroup":
-    """An option for each field. The model checks the values, so the command line, environment and file share its rules."""
+    """An option for each field. The model checks the values, wherever they are given."""
     group = parser.add_argument_group(title)
     for name, field in model.model_fields.items():
         if only is not None and name not in only:

@@ -97,11 +97,11 @@ def replay(
         arguments = [path.resolve() for path in paths], reading, workers, configuration.dask
         if isinstance(what, Settings):
             wait()
-            return backfill_flow(workspace, period, what, *arguments).unquote()
+            return backfill_flow(workspace, period, what, *arguments)
         from learnroute.flows.compare import compare as compare_flow
 
         wait()
-        return compare_flow(workspace, period, what, *arguments).unquote()
+        return compare_flow(workspace, period, what, *arguments)
 
 
 def _period(options: Namespace) -> Period:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from prefect import flow
-from prefect.utilities.annotations import quote
 
 from learnroute.evaluation import Outcome, Period
 from learnroute.flows.replay import Failure, Replay
@@ -36,7 +35,7 @@ def backfill(
     reading: ReadOptions | None = None,
     workers: int | None = None,
     dask: str | None = None,
-) -> quote[Replayed]:
+) -> Replayed:
     """Ingest any paths, then replay the period. The result has the chosen model first, then the baselines."""
     if paths:
         ingest(workspace, paths, reading or ReadOptions(), settings)
@@ -72,4 +71,4 @@ def backfill(
     tracker.queue(run)
     tracker.flush()
     replay.raise_unless_any(results)
-    return quote(Replayed(outcomes, replay.failures, replay.reused))
+    return Replayed(outcomes, replay.failures, replay.reused)

@@ -4,7 +4,6 @@ from collections import defaultdict
 from pathlib import Path
 
 from prefect import flow
-from prefect.utilities.annotations import quote
 
 from learnroute.evaluation import Period, rank
 from learnroute.flows.backfill import Replayed
@@ -29,7 +28,7 @@ def compare(
     reading: ReadOptions | None = None,
     workers: int | None = None,
     dask: str | None = None,
-) -> quote[Replayed]:
+) -> Replayed:
     """Ingest any paths, then replay the period under each of the named settings."""
     variants = list(grid.values())
     if paths:
@@ -64,7 +63,7 @@ def compare(
             )
         )
     tracker.flush()
-    return quote(Replayed(outcomes, replay.failures, replay.reused))
+    return Replayed(outcomes, replay.failures, replay.reused)
 
 
 def _dials(grid: dict[str, Settings]) -> list[list[str]]:

@@ -4,7 +4,6 @@ import datetime as dt
 from dataclasses import dataclass
 
 from prefect import flow
-from prefect.utilities.annotations import quote
 
 from learnroute.evaluation import Outcome
 from learnroute.reports.formats import artifacts
@@ -22,7 +21,7 @@ class DayResult:
 
 
 @flow(name="learnroute-day", flow_run_name="{date}", persist_result=False, validate_parameters=False)
-def replay_day(workspace: Workspace, date: dt.date, variants: list[Settings], detailed: bool) -> quote[DayResult]:
+def replay_day(workspace: Workspace, date: dt.date, variants: list[Settings], detailed: bool) -> DayResult:
     """Plan one past day from the days before it, and score that against what the planners did.
 
     If `detailed`, the result has the matrix, plan and page of the first of the settings.
@@ -32,4 +31,4 @@ def replay_day(workspace: Workspace, date: dt.date, variants: list[Settings], de
     proposals = solve(day, preferences, variants)
     outcomes, actual = evaluate(workspace, day, proposals)
     files = artifacts(day_report(day, variants, preferences[0], outcomes, actual)) if detailed else {}
-    return quote(DayResult(outcomes, files))
+    return DayResult(outcomes, files)

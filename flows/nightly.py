@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo
 
 from prefect import flow
+from prefect.client.schemas.objects import State
 from prefect.events import emit_event
 from prefect.runtime import flow_run
-from prefect.states import Completed, State
-from prefect.utilities.annotations import quote
+from prefect.states import Completed
 
 from learnroute.drift import Alert
 from learnroute.evaluation import Outcome
@@ -60,7 +60,7 @@ def nightly(
     date: dt.date | None = None,
     timezone: str | None = None,
     days_ahead: int = 1,
-) -> State[quote[Night]]:
+) -> State[Night]:
     """Ingest the inbox, score earlier proposals, and plan `date`: by default, the day after the run was due."""
     night = Night(date or day_to_plan(flow_run.scheduled_start_time, timezone, days_ahead))
     with locked(workspace.lock("nightly")):
@@ -76,7 +76,7 @@ def nightly(
         workspace.cache.prune()
     message = f"Planned {night.date}." if night.planned else f"No orders for {night.date}."
     rejected = "".join(f" Rejected {name}." for name in night.delivery.rejected)
-    return Completed(name=night.state, message=message + rejected, data=quote(night))
+    return Completed(name=night.state, message=message + rejected, data=night)
 
 
 def _plan(workspace: Workspace, night: Night, settings: Settings) -> None:

@@ -12,7 +12,6 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import as_completed
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 from pydantic import TypeAdapter
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
@@ -41,7 +40,7 @@ class Failure:
 
 
 @task(name="day", task_run_name="{date}", cache_policy=NO_CACHE, persist_result=False)
-def _day(workspace: Workspace, date: dt.date, variants: list[Settings], detailed: bool) -> quote[DayResult]:
+def _day(workspace: Workspace, date: dt.date, variants: list[Settings], detailed: bool) -> DayResult:
     return replay_day(workspace, date, variants, detailed)
 
 
@@ -93,7 +92,7 @@ class Replay:
                 date, known, missing = pending.pop(future)
                 progress.advance(bar)
                 try:
-                    result: DayResult = future.result().unquote()
+                    result: DayResult = future.result()
                 except Exception as error:
                     self.failures[date] = Failure.of(error)
                     continue
@@ -131,7 +130,7 @@ def _runner(workers: int | None, dask: str | None) -> AbstractContextManager[Any
         return ThreadPoolTaskRunner(max_workers=workers or cores)
     try:
         from distributed import Client
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise InputError("--dask needs the dask extra: pip install '.[dask]'") from None
     try:

@@ -4,6 +4,7 @@ It runs in a child process, as `python -m learnroute.flows.server`, and ends whe
 This module does not import Prefect in the parent, which reads its settings from the environment on import.
 """
 
+import gc
 import os
 import signal
 import socket
@@ -42,13 +43,13 @@ _SERVER = {
 def prefect_server(home: Path, ui_port: int | None = None) -> Iterator[Callable[[], str]]:
     """Point Prefect at the user's server, or start one, which has a scheduler and a UI if `ui_port` is given.
 
-    Yields a function that waits for the server and returns its address, so that the caller can do its imports meanwhile.
+    Yields a function that waits for the server and returns its address, so the caller can do its imports meanwhile.
     """
     os.environ.update(_CLIENT | {name: os.environ[name] for name in _CLIENT if name in os.environ})
     home.mkdir(parents=True, exist_ok=True)
-    if url := os.environ.get("PREFECT_API_URL"):
+    if users := os.environ.get("PREFECT_API_URL", ""):
         os.environ.setdefault("PREFECT_HOME", str(home))
-        yield lambda: _check_users_server(url)
+        yield lambda: _check_users_server(users)
         return
 
     port = free_port(ui_port or 0)
@@ -110,6 +111,7 @@ def _serve(home: Path, port: int, embedded: bool) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which still has states to report
     threading.Thread(target=stop_with_parent, daemon=True).start()
+    gc.set_threshold(100_000)  # as in the command line: it saves seconds of start-up
     import uvicorn
     from prefect.server.api.server import create_app
 

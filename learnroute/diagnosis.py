@@ -67,8 +67,8 @@ def too_large(stop: str, demand: float, largest: float) -> str:
 def _out_of_reach(rules: Rules) -> Iterator[str]:
     """The orders that no vehicle can serve in time, even with nothing else to do."""
     problem = rules.problem
-    suspects = np.flatnonzero(~rules.can_serve.any(axis=0)) + 1 if problem.is_timed else []
-    if not len(suspects):
+    suspects: list[int] = (np.flatnonzero(~rules.can_serve.any(axis=0)) + 1).tolist() if problem.is_timed else []
+    if not suspects:
         return
     # A road table may make a detour quicker than the direct leg. The offset keeps legs of length 0 in the graph.
     out, back = (dijkstra(minutes + 1e-7, indices=0) - 1e-4 for minutes in (rules.minutes, rules.minutes.T))

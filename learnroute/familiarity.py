@@ -93,14 +93,18 @@ def names_persist(history: History, column: str) -> bool:
 
     The names as given must keep nearly as many stops as the best renaming of each day's routes would.
     """
-    recent = history.latest(_DAYS_TESTED)
-    visits = pd.DataFrame({"day": recent.day, "stop": recent.code, "name": recent.visits[column].cat.codes})
-    visits = visits[visits["name"] >= 0].drop_duplicates(["day", "stop"])
-    visits = visits.assign(previous=visits.groupby("stop")["name"].shift(fill_value=-1)).query("previous >= 0")
-    best = 0
-    for _, day in visits.groupby("day"):
-        now, before = (np.unique(day[name], return_inverse=True)[1] for name in ("name", "previous"))
-        overlap = np.zeros((now.max() + 1, before.max() + 1), dtype=int)
-        np.add.at(overlap, (now, before), 1)
-        best += overlap[linear_sum_assignment(overlap, maximize=True)].sum()
-    return bool(best > 0 and (visits["name"] == visits["previous"]).sum() >= _PERSISTENT * best)
+    name = history.visits[column].cat.codes.to_numpy(np.int64)
+    last_name = np.full(history.code.max(initial=0) + 1, -1)
+    kept = best = 0
+    for day in range(len(history))[-_DAYS_TESTED:]:
+        visits = (history.day == day) & (name >= 0)
+        now, before = name[visits], last_name[history.code[visits]]
+        last_name[history.code[visits]] = now
+        now, before = now[before >= 0], before[before >= 0]
+        if len(now):
+            rows, columns = (np.unique(names, return_inverse=True)[1] for names in (now, before))
+            overlap = np.zeros((rows.max() + 1, columns.max() + 1), dtype=int)
+            np.add.at(overlap, (rows, columns), 1)
+            best += overlap[linear_sum_assignment(overlap, maximize=True)].sum()
+            kept += int((now == before).sum())
+    return bool(best > 0 and kept >= _PERSISTENT * best)

@@ -79,13 +79,18 @@ class History:
         return np.asarray(self.visits["stop"].cat.codes, dtype=np.int64) + 1
 
     @cached_property
+    def stop_ids(self) -> list[str]:
+        """The stop of each code, from 1."""
+        return list(self.visits["stop"].cat.categories.tolist())
+
+    @cached_property
     def demand(self) -> FloatArray:
-        return np.nan_to_num(np.asarray(self.visits["demand"], dtype=float))
+        return np.asarray(self.visits["demand"].fillna(0), dtype=float)
 
     def nodes(self, stops: Sequence[str]) -> IntArray:
         """For each code, its node on a day with these stops, or -1 if it is absent that day."""
-        position = pd.Index(stops, dtype="str").get_indexer(self.visits["stop"].cat.categories.astype("str"))
-        return np.concatenate([[0], np.where(position < 0, -1, position + 1)])
+        node_of = {stop: node for node, stop in enumerate(stops, start=1)}
+        return np.array([0, *(node_of.get(stop, -1) for stop in self.stop_ids)])
 
     def presence(self, stops: Sequence[str]) -> BoolArray:
         """Whether each node (rows) was visited on each day (columns). The depot always was."""

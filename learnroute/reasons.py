@@ -1,6 +1,5 @@
 """Why a leg was proposed, in a planner's words, and how sure history alone makes it."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,17 +19,16 @@ class _Record:
 
     def __init__(self, history: History, stops: tuple[str, ...]) -> None:
         self.present = history.presence(stops)
-        self._days: dict[tuple[int, int], set[int]] = defaultdict(set)
-        node = history.nodes(stops)[history.code]
-        for i, j, day in np.column_stack(arcs(node, history.first, history.day)).tolist():
-            self._days[i, j].add(day)
+        start, end, day = arcs(history.nodes(stops)[history.code], history.first, history.day)
+        today = (start >= 0) & (end >= 0)
+        self._arcs, self._days = (start * len(self.present) + end)[today], day[today]
 
     def __len__(self) -> int:
         return int(self.present.shape[1])
 
     def driven(self, i: int, j: int) -> BoolArray:
         days = np.zeros(len(self), dtype=bool)
-        days[list(self._days.get((i, j), ()))] = True
+        days[self._days[self._arcs == i * len(self.present) + j]] = True
         return days
 
 
@@ -47,7 +45,7 @@ class Witness:
         self._noun = past.noun
         self._like = _Record(past.like_days.latest(LIKE_DAYS), stops)
         self._other = _Record(past.all_days.latest(OTHER_DAYS), stops)
-        self.is_new: BoolArray = ~past.all_days.presence(stops).any(axis=1)
+        self.is_new = past.all_days.presence(stops).sum(axis=1) == 0
         self.is_new[0] = False
 
     def account(self, i: int, j: int) -> Account:

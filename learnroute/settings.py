@@ -89,4 +89,5 @@ def explain(error: ValidationError) -> str:
     option = flag(str(first["loc"][0]))
     if first["type"] == "extra_forbidden":
         return f"{option} is not a setting."
-    return f"{option} {first['input']}: {first['msg'].removeprefix('Value error, ').replace('Input should', 'the value must')}."
+    cause = first["msg"].removeprefix("Value error, ").replace("Input should", "the value must")
+    return f"{option} {first['input']}: {cause}."

@@ -29,7 +29,7 @@ def write_sheet(
                 stop=problem.labels[j] if j else None,
                 amount=amounts[n] if j else 0.0,
                 km=None if problem.km is None or rules.blocked[i, j] else problem.km.item(i, j),
-                arrival=times and (times.arrivals[n] if j else times.back),
+                arrival=[*times.arrivals, times.back][n] if times else None,
                 confidence=confidence,
                 reason=account.reason,
                 is_new=bool(witness.is_new[j]),
@@ -43,7 +43,7 @@ def write_sheet(
         capacity=stated.capacity if math.isfinite(stated.capacity) else None,
         over_capacity=exceeds(load, stated.capacity),
         km=total_km([leg.km for leg in legs]),
-        departure=times and times.departure,
+        departure=times.departure if times else None,
         driver=crew.driver or stated.driver,
         familiar=crew.familiar,
     )

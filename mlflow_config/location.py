@@ -3,7 +3,6 @@
 import os
 import socket
 import sys
-from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 from learnroute.storage.files import locked
@@ -41,29 +40,19 @@ def tracking_uri(workspace: Workspace) -> str:
             socket.create_connection((parts.hostname, parts.port or port), timeout=3).close()
         return uri
     database = workspace.mlflow_database
+    uri = f"sqlite:///{quote(database.as_posix(), safe='/: ')}"
+    # A database whose migrations were cut short, or ran twice at once, is broken for good.
+    unfinished = database.with_name(f"{database.name}.unfinished")
     with locked(workspace.lock("mlflow-database")):
-        if not database.exists():
-            _create(database)
-    return _sqlite(database)
+        if unfinished.exists() or not database.exists():
+            from mlflow import MlflowClient
 
-
-def _sqlite(database: Path) -> str:
-    return f"sqlite:///{quote(database.as_posix(), safe='/: ')}"
-
-
-def _create(database: Path) -> None:
-    """Build it under another name: a database whose migrations were cut short is broken for good."""
-    from mlflow.store.db.utils import _initialize_tables, create_sqlalchemy_engine
-
-    for leftover in database.parent.glob(f"{database.name}.new*"):
-        leftover.unlink()
-    unfinished = database.with_name(f"{database.name}.new")
-    engine = create_sqlalchemy_engine(_sqlite(unfinished))
-    try:
-        _initialize_tables(engine)
-    finally:
-        engine.dispose()
-    unfinished.rename(database)
+            unfinished.touch()
+            for leftover in (database, database.with_name(f"{database.name}-journal")):
+                leftover.unlink(missing_ok=True)
+            MlflowClient(uri).search_experiments()
+            unfinished.unlink()
+    return uri
 
 
 def ui_command(workspace: Workspace, port: int) -> list[str]:

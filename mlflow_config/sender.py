@@ -62,8 +62,8 @@ class Sender:
         self._client.log_batch(
             run_id,
             metrics=changed + [point for point in curves if (point.key, point.step, point.value) not in logged],
-            params=[Param(*item) for item in record.params.items()],  # type: ignore[no-untyped-call]
-            tags=[RunTag(*item) for item in record.tags.items()],  # type: ignore[no-untyped-call]
+            params=[Param(*item) for item in record.params.items()],
+            tags=[RunTag(*item) for item in record.tags.items()],
         )
         if record.artifacts:
             with tempfile.TemporaryDirectory(dir=self._home, prefix=".") as folder:

@@ -88,7 +88,7 @@ class Canvas:
         return cls(places, geography.spherical) if places else None
 
     def _place_labels(self) -> list[tuple[str, Point]]:
-        """Each id beside its stop, on a side where it covers nothing. An id with no such side is left to the tooltip."""
+        """Each id beside its stop, on a side where it covers nothing. Failing that, it is left to the tooltip."""
         taken = [(x - 4, y - 4, x + 4, y + 4) for x, y in self.at.values()]
         labels = []
         for stop, (x, y) in self.at.items():

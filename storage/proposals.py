@@ -31,7 +31,7 @@ class Issued:
 
 
 def plan_digest(plan: Plan | None) -> str | None:
-    return plan and digest(json.dumps(sorted(route.stops for route in plan.routes)))
+    return digest(json.dumps(sorted(route.stops for route in plan.routes))) if plan else None
 
 
 def load_issued(snapshot: Snapshot, dates: list[dt.date]) -> list[Issued]:

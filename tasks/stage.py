@@ -26,13 +26,12 @@ def stage(function: Callable[P, R]) -> Callable[P, R]:
     Arguments are quoted, as Prefect would otherwise walk through every table and matrix in them.
     """
     as_task: Any = task(
-        function,
         cache_policy=NO_CACHE,
         persist_result=False,
         retries=len(RETRY_SECONDS),
         retry_delay_seconds=RETRY_SECONDS,
         retry_condition_fn=_is_transient,
-    )
+    )(function)
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from learnroute.arrays import Tours
+import numpy as np
+
+from learnroute.arrays import FloatArray, Tours
 from learnroute.diagnosis import evident_causes
 from learnroute.errors import InputError
 from learnroute.models.preferences import Preferences
@@ -26,7 +28,7 @@ def solve(rules: Rules, preferences: Preferences) -> Solution:
     wants_proof = settings.solver == "exact" or (settings.solver is None and by_default)
     proving = wants_proof and n_stops <= exact.MAX_STOPS
 
-    tours = _first_order(rules, preferences)
+    tours = _far_end_first(_first_order(rules, preferences), rules, preferences.cost)
     if preferences.triples is not None and any(tours):
         tours = local_search.improve(tours, preferences.triples, preferences.cost, rules, 0 if proving else _KICKS)
     if proving:
@@ -48,3 +50,13 @@ def _first_order(rules: Rules, preferences: Preferences) -> Tours:
         if rules.allow(second := heuristic.solve(harder, preferences.cost)):
             return second
     return heuristic.solve(rules, preferences.cost, optional=True) if rules.settings.allow_unserved else tours
+
+
+def _far_end_first(tours: Tours, rules: Rules, cost: FloatArray) -> Tours:
+    """Under symmetric costs a route is as good either way round. Settle that by a rule rather than by the seed."""
+    if not np.array_equal(cost, cost.T):
+        return tours
+    return [
+        tour[::-1] if tour and cost[0, tour[-1]] > cost[0, tour[0]] and rules.fits(vehicle, tour[::-1]) else tour
+        for vehicle, tour in zip(rules.problem.vehicles, tours, strict=True)
+    ]

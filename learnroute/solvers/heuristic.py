@@ -3,12 +3,20 @@
 import math
 import time
 import warnings
+from typing import Any
 
 import numpy as np
 import pyvrp
 from pyvrp.exceptions import PenaltyBoundWarning, ScalingWarning
-from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, PerturbationManager, PerturbationParams
-from pyvrp.search import compute_neighbours as neighbours_of
+from pyvrp.search import (
+    OPERATORS,
+    LocalSearch,
+    NeighbourhoodParams,
+    PerturbationManager,
+    PerturbationParams,
+    compute_neighbours,
+)
+from pyvrp.stop import MaxIterations, MultipleCriteria, NoImprovement, StoppingCriterion
 
 from learnroute.arrays import FloatArray, IntArray, Tours
 from learnroute.rules import Rules
@@ -27,11 +35,15 @@ _UNSERVED_ORDER = 20 * DEAREST_ARC
 _PROHIBITIVE = 10 * _NO_ROAD
 _FOREVER = 10**7  # seconds
 
-TUNE = dict(nn=30, pmax=10, pen=1, hist=300, upd=50, warm=True, sym=True)
+_NEIGHBOURS = 30
+_PENALTY_UPDATE_INTERVAL = 50
+_PATIENCE = 0.4
+"""The share of the default effort after which a search that finds nothing better gives up."""
 
 
 def iterations_for(rules: Rules) -> int:
-    return rules.settings.iterations or 1000
+    """The user's effort, or else one that grows with the day: about 0.1 s for 30 stops and 20 s for 1,000."""
+    return rules.settings.iterations or min(max(40 * len(rules.problem.orders), 1_000), 60_000)
 
 
 def solve(rules: Rules, cost: FloatArray, start: Tours | None = None, *, optional: bool = False) -> Tours:
@@ -41,12 +53,10 @@ def solve(rules: Rules, cost: FloatArray, start: Tours | None = None, *, optiona
     prices = _prices(cost, rules)
     data = _problem_data(rules, prices, optional)
     rng = pyvrp.RandomNumberGenerator(seed=settings.seed)
-    search = LocalSearch(
-        data,
-        rng,
-        neighbours_of(data, NeighbourhoodParams(num_neighbours=TUNE["nn"], symmetric_proximity=TUNE["sym"])),
-        PerturbationManager(PerturbationParams(1, TUNE["pmax"])),
-    )
+    neighbours = compute_neighbours(data, NeighbourhoodParams(num_neighbours=_NEIGHBOURS))
+    # Learned costs have few good arcs, so many small perturbations pay better than PyVRP's fewer, larger ones.
+    perturbations = PerturbationParams(1, 15 if data.num_clients < 200 else 10)
+    search = LocalSearch(data, rng, neighbours, PerturbationManager(perturbations))
     for operator in OPERATORS:
         if operator.supports(data):
             search.add_operator(operator(data))
@@ -55,7 +65,7 @@ def solve(rules: Rules, cost: FloatArray, start: Tours | None = None, *, optiona
     strict = penalties.max_cost_evaluator()
     if optional:
         first = pyvrp.Solution(data, [])
-    elif start is None or not TUNE["warm"]:
+    elif start is None:
         first = pyvrp.Solution.make_random(data, rng)
     else:
         first = _from_tours(fit_to_fleet(start, rules, prices.astype(float)), rules, data)
@@ -64,10 +74,14 @@ def solve(rules: Rules, cost: FloatArray, start: Tours | None = None, *, optiona
         min(first, polished, key=lambda found: (not found.is_feasible(), strict.penalised_cost(found))), strict
     )
 
-    iterations = iter(range(iterations_for(rules)))
-    params = pyvrp.IteratedLocalSearchParams(history_length=TUNE["hist"], callbacks=best)
+    iterations = iterations_for(rules)
+    criteria: list[StoppingCriterion] = [MaxIterations(iterations), lambda best_cost: time.monotonic() > deadline]
+    if settings.iterations is None:
+        criteria.append(NoImprovement(int(_PATIENCE * iterations)))
+    # A small day needs to wander to leave a local optimum. A large one has no iterations to spare for that.
+    params = pyvrp.IteratedLocalSearchParams(history_length=max(2_000 // data.num_clients, 5), callbacks=best)
     result = pyvrp.IteratedLocalSearch(data, penalties, search, best.solution, params).run(
-        lambda best_cost: next(iterations, None) is None or time.monotonic() > deadline, collect_stats=False
+        MultipleCriteria(criteria), collect_stats=False
     )
     return _to_tours(result.best if result.is_feasible() else best.solution, rules)
 
@@ -103,8 +117,10 @@ def _penalties(data: pyvrp.ProblemData, optional: bool) -> pyvrp.PenaltyManager:
     """Start near the right price for breaking a rule. From PyVRP's default, a short run ends before it gets there."""
     loads = np.array([client.delivery for client in data.clients()]).reshape(data.num_clients, -1)
     typical = [column[column > 0].mean() if column.any() else 1 for column in loads.T]
-    price = _PROHIBITIVE if optional else TUNE["pen"] * DEAREST_ARC
-    params = pyvrp.PenaltyParams(TUNE["upd"], penalty_increase=2, min_penalty=1e-6, max_penalty=_max_penalty(loads))
+    price = _PROHIBITIVE if optional else DEAREST_ARC
+    params = pyvrp.PenaltyParams(
+        _PENALTY_UPDATE_INTERVAL, penalty_increase=2, min_penalty=1e-6, max_penalty=_max_penalty(loads)
+    )
     return pyvrp.PenaltyManager(([price / load for load in typical], price / 600, price), params)
 
 
@@ -142,11 +158,12 @@ def _problem_data(rules: Rules, prices: IntArray, optional: bool) -> pyvrp.Probl
                 tw_late=max(_seconds_down(vehicle.shift_end), _seconds_up(vehicle.earliest)),
             )
         )
-    durations = np.zeros_like(prices)
+    distances: Any = prices  # PyVRP's stubs give NumPy's type arguments in the wrong order
+    durations: Any = np.zeros_like(prices)
     if problem.is_timed:
         durations = np.ceil(np.minimum(rules.minutes * 60, _FOREVER) - 1e-6).astype(np.int64)
     locations = [pyvrp.Location(0, 0) for _ in problem.labels]
-    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, [prices], [durations])
+    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, [distances], [durations])
 
 
 def _seconds_up(minutes: float) -> int:

@@ -78,7 +78,7 @@ def _flagged(rows: pd.DataFrame) -> str | None:
 
 
 def _find_depot(tables: Mapping[str, pd.DataFrame]) -> tuple[str | None, str | None]:
-    """A stop that is marked or named as the depot, or at which every route starts; and a warning, if that is a guess."""
+    """A stop that is marked or named as the depot, or that starts every route; and a warning, if that is a guess."""
     for rows in tables.values():
         if flagged := _flagged(rows):
             return flagged, None

@@ -14,7 +14,7 @@ from learnroute.arrays import BoolArray, IntArray
 from learnroute.storage.reading import limits
 
 Cell: TypeAlias = str | float
-"""Stripped text, empty for a blank; or a number that the file itself typed as one, so its decimal mark is no question."""
+"""Stripped text, empty for a blank; or a number that the file typed as one, whose decimal mark is not in doubt."""
 
 
 def cell(value: object) -> Cell:
@@ -57,7 +57,7 @@ class Column:
         return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], kept)
 
     def map(self, function: Callable[[Cell], object], dtype: DTypeLike) -> NDArray[Any]:
-        return np.array([function(value) for value in self.values], dtype=dtype)[self.codes]
+        return np.take(np.array([function(value) for value in self.values], dtype=dtype), self.codes)
 
     def where(self, test: Callable[[Cell], object]) -> BoolArray:
         return self.map(lambda value: bool(test(value)), bool)

@@ -18,7 +18,8 @@ def _ids(*nouns: str) -> str:
 
 # Each column's names, the most telling first.
 ALIASES = {
-    "date": "scheduled date,delivery date,route date,plan date,planned date,service date,visit date,datum,order date,day",
+    "date": "scheduled date,delivery date,route date,plan date,"
+    "planned date,service date,visit date,datum,order date,day",
     "weekday": "day of week,dow",
     "vehicle": _ids("vehicle", "truck", "van", "lorry") + ",vehicle name,truck name,licence plate,license plate",
     "trip": _ids("trip", "route", "tour") + ",route name",
@@ -26,7 +27,8 @@ ALIASES = {
     "driver": _ids("driver") + ",driver name",
     "stop": "stop id,stop code," + _ids("customer", "client", "location", "site") + ",place,node,address,id",
     "name": "stop name,customer name,client name,location name,site name",
-    "sequence": "seq,stop number,stop no,stop nr,stop sequence,sequence number,sequence no,stop order,visit order,position",
+    "sequence": "seq,stop number,stop no,stop nr,stop sequence,sequence number,"
+    "sequence no,stop order,visit order,position",
     "arrival": "arrival time,eta,scheduled at,scheduled time,planned arrival,time",
     "demand": "weight,quantity,qty,load,volume,pallets,units,amount,kg",
     "capacity": "vehicle capacity,max load,max weight,payload,cap",

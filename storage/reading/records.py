@@ -44,7 +44,7 @@ def read_json(text: str, source: str) -> list[Grid]:
     limits.check(source, "characters of JSON", len(text), limits.JSON_BYTES)
     limits.check(source, "JSON values", sum(map(text.count, ",{[")), limits.WORKBOOK_CELLS)
     documents = _documents(text, source)
-    document = documents[0] if len(documents) == 1 else documents
+    document: Any = documents[0] if len(documents) == 1 else documents
     if is_vroom(document):
         return [vroom_grid(document, source)]
     if isinstance(document, list):

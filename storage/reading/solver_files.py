@@ -26,7 +26,7 @@ def vroom_grid(solution: dict[str, Any], source: str) -> Grid:
     rows: list[list[object]] = [["vehicle", "stop", "description", "lon", "lat", "demand", "depot"]]
     try:
         for route in solution["routes"]:
-            before = None
+            before: float | None = None
             for step in route["steps"]:
                 load = (step.get("load") or [None])[0]
                 lon, lat = step.get("location") or (None, None)

@@ -50,7 +50,7 @@ class Classifier:
         features = np.concatenate([day.candidates.features.to_numpy() for day in days])
         at_depot = np.concatenate([day.candidates.at_depot for day in days])
         driven = np.concatenate([day.driven for day in days])
-        coefficients = {}
+        coefficients: dict[str, float] = {}
         for arcs, rows in (("between", ~at_depot), ("depot", at_depot)):
             values = _regress(features[rows].astype(float), driven[rows], _REGULARISATION)
             coefficients |= {f"{arcs}.{name}": value for name, value in zip(names, values, strict=True)}
@@ -76,7 +76,7 @@ class Classifier:
         return np.asarray(expit(slope * logit(chance) + intercept))
 
     def _calibration(self, days: list[Example]) -> list[float]:
-        """Platt scaling on the arcs that would have been chosen: an unlikely arc that beats its rivals is less unlikely."""
+        """Platt scaling on the arcs that would have been chosen, as beating its rivals speaks for an arc."""
         scores, outcomes = [], []
         for day in days:
             chance = self.chances(day.candidates)

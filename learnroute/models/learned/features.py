@@ -65,7 +65,7 @@ class DayFeatures:
     def _weights(self) -> pd.DataFrame:
         """Several views of which past days matter, each summing to 1."""
         age, like = self.age - self.age.min(), self.like
-        like_rank = np.cumsum(like[::-1])[::-1] - like
+        like_rank: IntArray = np.cumsum(like[::-1])[::-1] - like
         similar = self._jaccard / max(self._jaccard.max(), 1e-9)
         same_fleet = 0.3 ** np.abs(self.history.routes_per_day - len(self.problem.vehicles))
         # Days that were planned much like the last like day, whatever their weekday.
@@ -158,7 +158,7 @@ class DayFeatures:
         node = history.nodes(self.problem.stops)[history.code]
         visits = np.bincount((node * len(history) + history.day)[node > 0], minlength=present.size)
         known, shared = self._weighted(present), self._weighted(visits.reshape(present.shape) > 1)
-        new = ~present.any(axis=1)
+        new = present.sum(axis=1) == 0
         yield "stops.new", new[self.start] | new[self.end]
         for side, nodes in (("start", self.start), ("end", self.end)):
             yield f"stops.{side}_on_weekday", known["weekday_fast"][nodes]
@@ -209,7 +209,7 @@ class DayFeatures:
         history = self.history
         if self.problem.km is None:
             return
-        ids = history.visits["stop"].cat.categories.to_numpy()
+        ids = np.array(history.stop_ids, dtype=object)
         before, after = adjacent(history.code, history.first)
         for day in range(len(history))[-_NEIGHBOUR_DAYS:]:
             visits = np.flatnonzero(history.day == day)

@@ -1,0 +1,50 @@
+"""Replaying a company's days in memory, through the same code as `learnroute backfill` but without Prefect."""
+
+import datetime as dt
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from learnroute import synthetic
+from learnroute.evaluation import Outcome, Period, evaluate
+from learnroute.settings import Settings
+from learnroute.storage.days import load_actual, load_day
+from learnroute.storage.ingest import ingest
+from learnroute.storage.reading.files import read_paths
+from learnroute.storage.reading.options import ReadOptions
+from learnroute.storage.store import Store
+
+TEST = Period(last=7)
+DEVELOPMENT = Period(first_day=dt.date(2024, 3, 14), last_day=dt.date(2024, 7, 1))
+DRIFT = dt.date(2024, 6, 4)
+
+
+class Company:
+    def __init__(self, files: Path, store: Path):
+        self.store = Store(str(store))
+        ingest(self.store, read_paths([files], ReadOptions()), Settings())
+        self.snapshot = self.store.read(lambda snapshot: snapshot)
+        self.dates = self.snapshot.dates("routes")
+        self._days = {}
+
+    def day(self, date):
+        """The day's inputs, and its actual plan."""
+        if date not in self._days:
+            self._days[date] = load_day(self.snapshot, date, [Settings()]), load_actual(self.snapshot, date)
+        return self._days[date]
+
+    def replay(self, days: Period | list[dt.date], **values) -> list[Outcome]:
+        settings = Settings(**values)
+
+        def outcome(date):
+            day, actual = self.day(date)
+            return evaluate(day.solve(day.estimate(settings), settings), actual, day.problem.geography)
+
+        with ThreadPoolExecutor(2) as pool:
+            return list(pool.map(outcome, days.select(self.dates) if isinstance(days, Period) else days))
+
+
+def synthetic_files(company: synthetic.Company, folder: Path) -> Path:
+    folder.mkdir()
+    for kind, rows in synthetic.generate(company).items():
+        rows.to_csv(folder / f"{kind}.csv", index=False)
+    return folder
