@@ -18,10 +18,10 @@ demo: install
 	$(BIN)/learnroute demo --home learnroute-demo
 
 test: install
-	$(BIN)/pytest -n 2 --dist loadgroup -m 'not services'
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not services'
 
 test-services: install
-	$(BIN)/pytest -n 2 --dist loadgroup -m services
+	$(BIN)/pytest -n 2 --dist loadfile -m services
 
 # mypy and import-linter need the folders arranged as they install.
 lint: install
@@ -29,7 +29,7 @@ lint: install
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed && cp -R learnroute build/typed && cp -R $(PACKAGES) build/typed/learnroute
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache learnroute
-	cd build/typed && $(abspath $(BIN))/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/typed && $(abspath $(BIN))/lint-imports --no-cache --no-logo ../../pyproject.toml
 
 pins: install
 	echo uv | $(BIN)/uv pip compile --quiet pyproject.toml - --all-extras --universal --python-version 3.11 \

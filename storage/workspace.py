@@ -2,10 +2,12 @@
 
 import datetime as dt
 import re
+import uuid
 from dataclasses import dataclass
 from pathlib import Path
 
-from learnroute.storage.cache import FileCache, digest
+from learnroute.storage.cache import FileCache
+from learnroute.storage.files import locked, write_atomically
 from learnroute.storage.store import Store
 
 
@@ -16,9 +18,18 @@ class Workspace:
     """Where the store is, if not in `home`."""
 
     @property
+    def identity(self) -> str:
+        """Tells this workspace from others on shared servers, also after it is moved."""
+        file = self.home / ".identity"
+        with locked(self.lock("identity")):
+            if not file.exists():
+                write_atomically(file, uuid.uuid4().hex[:8].encode())
+        return file.read_text().strip()
+
+    @property
     def name(self) -> str:
-        """Tells this workspace from others on a shared Prefect server."""
-        return f"{re.sub(r'[^A-Za-z0-9]+', '-', self.home.name)}-{digest(str(self.home))[:6]}"
+        """What its deployments and events are called in Prefect."""
+        return f"{re.sub(r'[^A-Za-z0-9]+', '-', self.home.name)}-{self.identity}"
 
     @property
     def store(self) -> Store:

@@ -13,7 +13,6 @@ from learnroute.reports.formats import artifacts
 from learnroute.reports.report import DayReport
 from learnroute.reports.spreadsheets import plan_xlsx
 from learnroute.storage import outbox
-from learnroute.storage.cache import digest
 from learnroute.storage.days import load_history
 from learnroute.storage.proposals import Issued, as_rows, load_scores, newly_scored, plan_digest
 from learnroute.storage.store import Snapshot
@@ -22,7 +21,7 @@ from learnroute.tasks.stage import stage
 
 
 def _run_key(workspace: Workspace) -> str:
-    return f"nightly-{digest(workspace.store.location)}"
+    return f"nightly-{workspace.identity}"
 
 
 def _accuracy_record(workspace: Workspace) -> records.Record:
