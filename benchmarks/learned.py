@@ -20,6 +20,7 @@ FAMILIES = {
     "same-weekday rates": ("weekday",),
     "rates across weekdays": ("days", "weeks", "months", "similar", "trend"),
     "the latest plans": ("latest",),
+    "agreement between sources": ("agreement",),
     "stops and fleet": ("stops", "fleet"),
     "geography": ("distance", "neighbours"),
 }

@@ -7,6 +7,7 @@ from argparse import Namespace
 from learnroute.cli.configuration import Configuration
 from learnroute.cli.display import print_json, print_plan, warn
 from learnroute.cli.main import INFEASIBLE, OK
+from learnroute.diagnosis import refuse_oversized
 from learnroute.errors import InputError
 from learnroute.evaluation import evaluate
 from learnroute.reports.documents import day_json
@@ -43,6 +44,8 @@ def plan(options: Namespace) -> int:
 def report_on(workspace: Workspace, date: dt.date, settings: Settings, for_page: bool) -> DayReport:
     """Plan a day. A page also needs the shortest plan, to compare with."""
     day = workspace.store.read(lambda snapshot: load_day(snapshot, date, [settings], workspace.cache))
+    if date not in workspace.store.read(lambda snapshot: snapshot.dates("routes")):
+        refuse_oversized(day.problem, settings)
     variants = with_shortest(settings, day.problem) if for_page else [settings]
     preferences = [day.estimate(variant) for variant in variants]
     proposals = [day.solve(*pair) for pair in zip(preferences, variants, strict=True)]

@@ -17,7 +17,7 @@ from learnroute.flows.server import prefect_server
 from learnroute.mlflow_config.tracker import Tracker
 from learnroute.reports.documents import day_json, standing_json
 from learnroute.settings import Settings
-from learnroute.storage.days import days_to_replay
+from learnroute.storage.days import days_to_replay, require_distances
 from learnroute.storage.ingest import prepare
 from learnroute.storage.reading.files import read_paths
 from learnroute.storage.status import capacity_hint
@@ -84,7 +84,9 @@ def replay(
     # Mistakes are found before the wait for a server.
     if paths:
         tables = read_paths(paths, reading)
-        workspace.store.read(lambda snapshot: prepare(snapshot, tables, variants[0]))
+        changes, _ = workspace.store.read(lambda snapshot: prepare(snapshot, tables, variants[0]))
+        if not changes.keys() & {"stops", "distances"}:
+            workspace.store.read(lambda snapshot: require_distances(snapshot, variants))
     else:
         workspace.store.read(lambda snapshot: days_to_replay(snapshot, period, variants))
 

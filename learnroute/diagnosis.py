@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from learnroute.errors import InputError
 from learnroute.problem import Order, Problem
 from learnroute.rules import SLACK_MINUTES, Rules, exceeds
+from learnroute.settings import Settings
 from learnroute.solvers import heuristic
 from learnroute.wording import clock, count, number, quoted, some
 
@@ -31,6 +32,14 @@ def refuse_bad_orders(rules: Rules) -> None:
                 raise InputError(f'{where} cannot be driven: the distances table lacks "{start}" to "{end}".')
     if not rules.settings.allow_unserved and (cause := next(_out_of_reach(rules), None)):
         raise InputError(f"{problem.date}: {cause} Change the times, or plan with --allow-unserved.")
+
+
+def refuse_oversized(problem: Problem, settings: Settings) -> None:
+    """Raise `InputError` for an order that no vehicle holds. This is for coming days: history is taken as it is."""
+    largest = max(vehicle.capacity for vehicle in problem.vehicles)
+    for order in problem.orders if settings.refuses_oversized else ():
+        if exceeds(order.demand, largest):
+            raise InputError(f"{problem.date}: {too_large(order.stop, order.demand, largest)}")
 
 
 def evident_causes(rules: Rules) -> list[str]:

@@ -71,6 +71,11 @@ class Settings(BaseModel):
         """The option, if any, that cannot work without distances."""
         return "--model distance" if self.model == "distance" else f"--beta {self.beta:g}" if self.beta < 1 else None
 
+    @property
+    def refuses_oversized(self) -> bool:
+        """Whether an order that no vehicle holds can only be a mistake."""
+        return self.capacity == "stated" and not (self.split_orders or self.allow_unserved)
+
     def baseline(self, model: Literal["last-plan", "distance"]) -> "Settings":
         """A yardstick model under the same rules, so that the comparison is fair."""
         shared = {"partition", "capacity", "use_vehicles", "speed", "split_orders", "allow_unserved", "seed"}

@@ -89,10 +89,14 @@ def load_actual(snapshot: Snapshot, day: dt.date) -> Plan | None:
 def days_to_replay(snapshot: Snapshot, period: Period, variants: Sequence[Settings]) -> list[dt.date]:
     """The period's days, once it is clear that the settings can work with what is stored."""
     dates = period.select(snapshot.dates("routes"))
+    require_distances(snapshot, variants)
+    return dates
+
+
+def require_distances(snapshot: Snapshot, variants: Sequence[Settings]) -> None:
     for settings in variants:
         if (option := settings.needs_distances) and not load_geography(snapshot).has_distances:
             raise no_distances(option)
-    return dates
 
 
 def has_distances(snapshot: Snapshot, dates: Sequence[dt.date]) -> bool:

@@ -10,12 +10,12 @@ from filelock import FileLock
 
 from learnroute.errors import ServiceError
 
-TEMPORARY = ".tmp"
+_TEMPORARY = ".tmp"
 
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace a file in one step. A file that already has this content is left untouched."""
-    temporary = path.with_name(f".{uuid.uuid4().hex}{TEMPORARY}")
+    temporary = path.with_name(f".{uuid.uuid4().hex}{_TEMPORARY}")
     try:
         if path.is_file() and path.read_bytes() == content:
             return
@@ -33,6 +33,12 @@ def write_atomically(path: Path, content: bytes) -> None:
     finally:
         if temporary.exists():
             temporary.unlink()
+
+
+def remove_leftovers(folder: Path) -> None:
+    """Delete the halves of writes that were cut short. Only for a folder that nobody else is writing to."""
+    for leftover in folder.glob(f".*{_TEMPORARY}"):
+        leftover.unlink()
 
 
 def _sync_folder(folder: Path) -> None:

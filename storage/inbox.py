@@ -9,7 +9,7 @@ from pathlib import Path
 
 from learnroute.errors import InputError
 from learnroute.settings import Settings
-from learnroute.storage.files import write_atomically
+from learnroute.storage.files import remove_leftovers, write_atomically
 from learnroute.storage.ingest import ingest
 from learnroute.storage.reading.files import read_file, visible_files
 from learnroute.storage.reading.options import ReadOptions
@@ -40,6 +40,7 @@ def empty_inbox(
     `delivery` is filled in as it goes, so that it is whole after a retry.
     """
     workspace.inbox.mkdir(parents=True, exist_ok=True)
+    remove_leftovers(workspace.inbox / "rejected")
     finished = _finished_files(workspace.inbox)
 
     def reject(file: Path, error: InputError) -> None:

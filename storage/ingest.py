@@ -106,10 +106,9 @@ def _check_coming_orders(snapshot: Snapshot, changes: dict[str, pd.DataFrame], s
         new = to_pandas(to_arrow("fleet", changes["fleet"]))
         keys = [pd.MultiIndex.from_frame(rows[["date", "weekday"]]) for rows in (fleet, new)]
         fleet = pd.concat([fleet[~keys[0].isin(keys[1])], new])
-    strict = settings.capacity == "stated" and not (settings.split_orders or settings.allow_unserved)
     orders = changes["orders"]
     for day, rows in orders[~orders["date"].isin(driven)].groupby("date") if len(fleet) else ():
-        _check_day(rows, fleet_rows(fleet, day.date()), strict)
+        _check_day(rows, fleet_rows(fleet, day.date()), settings.refuses_oversized)
 
 
 def _check_day(orders: pd.DataFrame, vehicles: pd.DataFrame, strict: bool) -> None:

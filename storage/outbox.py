@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from learnroute.storage.files import TEMPORARY, write_atomically
+from learnroute.storage.files import remove_leftovers, write_atomically
 
 FILES = ("plan.csv", "plan.xlsx", "plan.html")
 _RECEIPT = ".issued"
@@ -17,8 +17,7 @@ def is_published(folder: Path, fingerprint: str) -> bool:
 
 def publish(folder: Path, files: Mapping[str, bytes]) -> None:
     (folder / _RECEIPT).unlink(missing_ok=True)
-    for leftover in folder.glob(f".*{TEMPORARY}"):
-        leftover.unlink()
+    remove_leftovers(folder)
     for name, content in files.items():
         write_atomically(folder / name, content)
 

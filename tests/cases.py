@@ -109,3 +109,8 @@ def running(command, log, **popen):
         with suppress(ProcessLookupError):
             os.killpg(process.pid, 9)
         process.wait()
+
+
+def own_environment(**more):
+    """For a command that is to start its own Prefect server, rather than use the tests'."""
+    return {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")} | more

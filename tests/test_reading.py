@@ -215,7 +215,6 @@ def test_ambiguity_names_the_option_that_settles_it(cli, write, content, message
     [
         ("date,stop,demand\n2024-01-02,a,1\n2024-01-02,b,-1\n", r'row 3 \(stop "b"\): demand "-1" is negative'),
         ("date,stop,demand\n2024-01-02,a,1\n\n2024-01-02,b,\n", 'row 4: demand is missing for stop "b"'),
-        ("date,stop,demand\n2024-01-02,a,\n", 'row 2: demand is missing for stop "a"'),
         ("date,stop,demand\n2024-01-02,a,NaN\n", "row 2.*not a number"),
         ("date,stop,demand\n2024-01-02,a,1,5\n", "row 2: there are more cells"),
         ("date;stop;demand\n2024-01-02;a;1,5\n2024-01-02;b;2.5\n", "not a number with a decimal"),
@@ -272,6 +271,7 @@ def test_bad_input_names_the_file_row_and_cause(cli, write, content, message):
             "date,vehicle,sequence,stop,trip\n2024-01-02,1,1,a,1\n2024-01-02,1,2,b,2\n",
             '"H", so that is the depot',
         ),
+        ("date,stop,demand\n2024-01-02,a,\n", "date,stop\n2024-01-02,a\n", "demand column is empty"),
         ("Day,Trucks\nSat,2\n,5\n", "weekday,vehicles\n,5\nSaturday,2\n", ""),
     ],
 )

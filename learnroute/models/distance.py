@@ -10,7 +10,7 @@ from learnroute.partition import Past
 from learnroute.problem import Problem
 from learnroute.settings import Settings
 
-_TIE_BREAK = 0.02
+_TIE_BREAK = 0.005
 
 
 def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:

@@ -39,7 +39,7 @@ def read_delimited(text: str, source: str, names: Names, encoding: str, warnings
     except ValueError as error:
         raise InputError(_explain(str(error), source)) from None
     columns = [
-        Column(column.cat.codes.to_numpy(), [value.strip() for value in column.cat.categories.tolist()])
+        Column(column.cat.codes.to_numpy(), [str(value).strip() for value in column.cat.categories.tolist()])
         for _, column in frame.items()
     ]
     how = f"{encoding} text separated by {SEPARATORS[separator]}"

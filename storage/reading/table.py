@@ -74,7 +74,7 @@ def parse_table(layout: Layout, options: ReadOptions, date: dt.date | None) -> T
     facts += [f'{name} from "{title}"' for name, title in layout.headers.items() if squash(title) != squash(name)]
     if layout.ignored:
         facts.append(f"ignoring {quoted(layout.ignored, 12)}")
-    for name in {"demand", "capacity"} & set(layout.headers) - set(filled) if len(body) and body.separator else ():
+    for name in {"demand", "capacity"} & set(layout.headers) - set(filled) if len(body) else ():
         body.warnings.append(f"{body.source}: the {name} column is empty, so loads are not limited.")
     return Table(layout.kind, rows, f"{body.source}: {'; '.join(facts)}.", body.warnings)
 

@@ -53,7 +53,9 @@ class DayFeatures:
             self._distances,
             self._neighbours,
         )
-        table = pd.DataFrame({name: values.astype(np.float32) for family in families for name, values in family()})
+        features = {name: values for family in families for name, values in family()}
+        features |= self._agreement(features)
+        table = pd.DataFrame({name: values.astype(np.float32) for name, values in features.items()})
         return Candidates(self.start, self.end, table, len(self.problem.vehicles))
 
     @cached_property
@@ -136,6 +138,22 @@ class DayFeatures:
         rate = (weights * evidence.bridged) @ by_day / (weights @ by_day + 0.05)
         yield "latest.on_whole_routes", rate
         yield "latest.on_whole_routes_at_all", np.sqrt(rate)
+
+    def _agreement(self, features: dict[str, NDArray[Any]]) -> Features:
+        """Products that a linear model cannot form: whether sources agree, and whether today is like last time."""
+        for name, one, other in (
+            ("last_two_like_days", "latest.like_day_1", "latest.like_day_2"),
+            ("last_like_day_and_day", "latest.like_day_1", "latest.day_1"),
+            ("weekday_and_days", "weekday_fast.bridged", "days.bridged"),
+            ("weekday_and_weeks", "weekday_slow.bridged", "weeks.bridged"),
+        ):
+            yield f"agreement.{name}", features[one] * features[other]
+        for name, likeness in (
+            ("same_fleet", float(self.history.routes_per_day[self.last_like] == len(self.problem.vehicles))),
+            ("same_stops", 4 * (self._jaccard[self.last_like] - 0.85)),
+        ):
+            yield f"agreement.{name}", np.full(len(self.start), likeness)
+            yield f"agreement.{name}_and_driven", likeness * self.evidence.bridged[:, self.last_like]
 
     def _trend(self) -> Features:
         """What the last seven days did differently from the same weekdays a week before."""

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from learnroute.arrays import FloatArray
 from learnroute.models import distance, markov
 from learnroute.models.learned.features import DayFeatures
 from learnroute.models.learned.training import MEMORY_DAYS, TRAINING_DAYS, classifier_for
@@ -27,8 +28,17 @@ def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     return Preferences(
         stops=problem.labels,
         probability=np.exp(distance.normalise(np.log(chance))),
-        cost=distance.trade_off(-np.log(chance), problem, settings.beta),
+        cost=distance.trade_off(habit_cost(chance), problem, settings.beta),
         confidence=classifier.confidence(chance),
         start=day.patched,
         parameters=classifier.coefficients,
     )
+
+
+def habit_cost(chance: FloatArray) -> FloatArray:
+    """2(1 − √p), midway between −log p and 1 − p.
+
+    Under −log p, a repair for capacity gives up several sure arcs to avoid one unlikely arc. 1 − p counts the expected
+    edits exactly, but cannot tell an unlikely arc from an absurd one, and so groups stops worse.
+    """
+    return np.asarray(2 * (1 - np.sqrt(chance)))

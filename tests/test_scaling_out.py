@@ -1,0 +1,106 @@
+import os
+import signal
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import httpx
+import pandas as pd
+import pytest
+
+from benchmarks.company import synthetic_files
+from learnroute import synthetic
+from learnroute.flows.server import free_port
+from learnroute.storage.store import Store
+from tests.cases import answers, running, wait_until
+
+pytestmark = [pytest.mark.services, pytest.mark.usefixtures("prefect")]
+
+
+def plans(result):
+    return [(day["date"], day["routes"]) for day in result.json["days"]]
+
+
+@pytest.fixture
+def files(tmp_path):
+    return synthetic_files(synthetic.Company(days=28), tmp_path / "files")
+
+
+@pytest.fixture
+def on_one_machine(cli, files):
+    return plans(cli("backfill", files, "--last", 1, "--json", "--home", "plain"))
+
+
+def test_dask_gives_the_same_plans_though_a_worker_is_killed(cli, files, on_one_machine):
+    from distributed import Client, LocalCluster
+
+    options = {
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster, set_as_default=False) as client:
+        process_ids = client.run(os.getpid)
+
+        def kill_a_worker_at_work():
+            def solving():
+                stacks = client.call_stack()
+                return next((worker for worker, stack in stacks.items() if "replay_day" in str(stack)), None)
+
+            os.kill(process_ids[victim := wait_until(solving)], signal.SIGKILL)
+            return victim
+
+        with ThreadPoolExecutor() as pool:
+            killed = pool.submit(kill_a_worker_at_work)
+            result = cli("backfill", files, "--last", 1, "--json", "--dask", cluster.scheduler_address)
+        assert killed.result() not in client.scheduler_info()["workers"]
+        assert plans(result) == on_one_machine
+        ranking = cli(
+            "compare", "--last", 1, "--beta", 1, "--beta", 0.5, "--json", "--dask", cluster.scheduler_address
+        ).json["ranking"]
+        assert result.json["summary"]["km"] in [row["km"] for row in ranking]
+
+
+@pytest.fixture(scope="module")
+def bucket(tmp_path_factory):
+    port = free_port()
+    endpoint = f"http://127.0.0.1:{port}"
+    command = [Path(sys.executable).with_name("moto_server"), "-H", "127.0.0.1", "-p", port]
+    with running(command, tmp_path_factory.mktemp("s3") / "log"), pytest.MonkeyPatch.context() as patch:
+        credentials = {
+            "ENDPOINT_URL": endpoint,
+            "ACCESS_KEY_ID": "test",
+            "SECRET_ACCESS_KEY": "test",
+            "DEFAULT_REGION": "us-east-1",
+        }
+        for name, value in (credentials | {"EC2_METADATA_DISABLED": "true"}).items():
+            patch.setenv(f"AWS_{name}", value)
+        wait_until(lambda: answers(endpoint))
+        httpx.put(f"{endpoint}/plans").raise_for_status()
+        yield "s3://plans"
+
+
+def test_a_store_on_s3_gives_the_same_plans(cli, files, on_one_machine, bucket, home):
+    assert plans(cli("backfill", files, "--last", 1, "--json", "--store", f"{bucket}/company")) == on_one_machine
+    assert cli("export", "routes", "--store", f"{bucket}/company").out == cli("export", "routes", "--home", "plain").out
+    assert not (home / "store").exists()
+    assert "bucket does not exist" in cli("ingest", files, "--store", "s3://no-such-bucket/x", code=1).err
+
+
+def test_of_two_writers_on_s3_the_second_starts_over(bucket):
+    store, seen = Store(f"{bucket}/race"), []
+
+    def orders(day):
+        return {"orders": pd.DataFrame({"date": [pd.Timestamp(2025, 6, day)], "stop": ["a"]})}
+
+    def overtaken(snapshot):
+        seen.append(snapshot.rows("orders"))
+        if len(seen) == 1:
+            store.update(lambda _: orders(9))
+        return orders(16)
+
+    store.update(lambda _: orders(2))
+    store.update(overtaken)
+    assert seen == [1, 2]
+    assert [day.day for day in store.read(lambda snapshot: snapshot.table("orders"))["date"]] == [2, 9, 16]
