@@ -20,7 +20,7 @@ from learnroute.errors import InputError, ServiceError
 from learnroute.evaluation import Outcome
 from learnroute.flows.day import DayResult, replay_day
 from learnroute.settings import Settings
-from learnroute.storage.cache import digest
+from learnroute.storage.cache import code_digest, digest
 from learnroute.storage.days import load_actual, load_day
 from learnroute.storage.store import Snapshot
 from learnroute.storage.workspace import Workspace
@@ -59,8 +59,8 @@ class Replay:
                 self._keys[date] = workspace.store.read(lambda snapshot, date=date: self._fingerprints(snapshot, date))  # type: ignore[misc]
             except InputError as error:
                 self.failures[date] = Failure.of(error)
-        self.key = digest(*(key for keys in self._keys.values() for key in keys))
-        """The same for the same days, data and settings."""
+        self.key = digest(code_digest(), *(key for keys in self._keys.values() for key in keys))
+        """The same for the same days, data, settings and code."""
 
     def _fingerprints(self, snapshot: Snapshot, date: dt.date) -> list[str]:
         day, actual = load_day(snapshot, date, self._variants), repr(load_actual(snapshot, date))

@@ -12,6 +12,7 @@ from learnroute.problem import Problem
 
 WIDTH, TALLEST, MARGIN = 640, 560, 30
 _MOST_LABELS = 70
+_FEW_STOPS, _HEAPED = 10, 0.2
 _LABEL_HEIGHT, _LETTER_WIDTH, _LONGEST_LABEL = 11, 6.4, 14
 _COLOURS = (
     "#0072b2",
@@ -67,6 +68,12 @@ class Canvas:
         if spherical:
             km[:, 0] = (km[:, 0] - km[0, 0] + 180) % 360 * math.cos(math.radians(km[:, 1].mean()))
             km *= _KM_PER_DEGREE
+        # A few far stops would leave the rest in a heap, so distances from the depot are then drawn compressed.
+        centred = km - km[list(places).index(None)] if None in places else km - np.median(km, axis=0)
+        reach = np.hypot(*centred.T)
+        self.to_scale = len(km) < _FEW_STOPS or np.median(reach) >= _HEAPED * reach.max()
+        if not self.to_scale:
+            km = centred / (1 + reach / max(2 * np.median(reach), 1e-9))[:, None]
         span = np.ptp(km, axis=0).clip(min=1e-6)
         scale = min((WIDTH - 2 * MARGIN) / span[0], (TALLEST - 2 * MARGIN) / span[1])
         self.width, self.height = WIDTH, round(max(span[1] * scale, 120) + 2 * MARGIN)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from learnroute import __version__, familiarity, planning
+from learnroute import familiarity, planning
 from learnroute.errors import InputError
 from learnroute.evaluation import Period
 from learnroute.geography import Geography, Roads
@@ -58,7 +58,7 @@ class Day:
         roads = (
             b"" if geography.roads is None else np.array([problem.km, geography.minutes(problem.stops, 1)]).tobytes()
         )
-        described = repr((__version__, problem.date, problem.orders, problem.vehicles, problem.labels, places, names))
+        described = repr((problem.date, problem.orders, problem.vehicles, problem.labels, places, names))
         return hashlib.sha256(described.encode() + roads).digest()
 
     def fingerprint(self, settings: Settings) -> str:

@@ -183,7 +183,7 @@ def _grouped(kind: str, table: pa.Table) -> Iterator[tuple[tuple[int, int] | Non
     """The rows of each (weekday, year); or all rows, for a table that is not one of dates."""
     if KINDS[kind].by_date:
         dates = pd.DatetimeIndex(table["date"].to_numpy())
-        for key, rows in pd.Series(0, index=dates).groupby(dates.year * 7 + dates.weekday).indices.items():
+        for key, rows in pd.Series(0, index=dates).groupby(dates.year * 7 + dates.day_of_week).indices.items():
             yield (int(key % 7), int(key // 7)), table.take(rows)
     elif table.num_rows:
         yield None, table

@@ -1,7 +1,7 @@
 """Runs a night in copies of a workspace, and kills each with SIGKILL at a later write than the one before.
 
 Usage: killed_night.py WORKSPACE DATE. Copy N is WORKSPACE-N; the last is the one whose night had no more writes.
-Each night is a fork of this process, so that Prefect is imported only once. The night is real; only its death is arranged.
+Each night is a fork of this process, so that Prefect is imported only once.
 """
 
 import itertools

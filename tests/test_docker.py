@@ -36,7 +36,9 @@ PASSWORD = "p@ss/word: 1"
 def compose(**variables):
     if not shutil.which("docker-compose"):
         pytest.skip("docker-compose is not installed")
-    command = ["docker-compose", "--env-file", os.devnull, "--file", DOCKER / "compose.yaml", "config"]
+    # Any empty file will do, to keep a developer's own .env out of it.
+    empty = DOCKER.parent / "learnroute" / "py.typed"
+    command = ["docker-compose", "--env-file", empty, "--file", DOCKER / "compose.yaml", "config"]
     return subprocess.run(command, capture_output=True, text=True, env={"PATH": os.environ["PATH"], **variables})
 
 

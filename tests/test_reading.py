@@ -1,6 +1,7 @@
 import csv
 import datetime as dt
 import io
+import itertools
 import json
 import random
 import re
@@ -91,7 +92,7 @@ def first_only(rows):
         [rows[0]]
         + [
             ["" if n < width and row[: n + 1] == above[: n + 1] else c for n, c in enumerate(row)]
-            for above, row in zip(rows, rows[1:], strict=False)
+            for above, row in itertools.pairwise(rows)
         ]
     )
 

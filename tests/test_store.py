@@ -91,9 +91,7 @@ def test_a_write_that_fails_leaves_the_store_whole(small, cli, write, home):
         [LEARNROUTE, "ingest", file],
         capture_output=True,
         text=True,
-        preexec_fn=lambda: resource.setrlimit(
-            resource.RLIMIT_FSIZE, (5_000, 5_000)
-        ),  # the data fits, its commit does not
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (5_000, 5_000)),
     )
     assert result.returncode == 1
     assert "Cannot write" in result.stderr

@@ -1,10 +1,11 @@
 """What every model returns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from learnroute.arrays import FloatArray, Tours
 from learnroute.models.second_order import TripleCosts
+from learnroute.plans import Plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,8 @@ class Preferences:
     """The calibrated chance that each arc is in the actual plan, from a model that has one."""
     start: Tours | None = None
     """Routes to search from, not yet matched to the fleet."""
+    precedents: Sequence[tuple[Plan, float]] = ()
+    """Plans that the planners might make, each with the weight of the route difference from it."""
     parameters: Mapping[str, float] = field(default_factory=dict)
     """What the model fitted."""
     notes: tuple[str, ...] = ()

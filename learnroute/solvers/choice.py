@@ -7,14 +7,17 @@ import numpy as np
 from learnroute.arrays import FloatArray, Tours
 from learnroute.diagnosis import evident_causes
 from learnroute.errors import InputError
+from learnroute.metrics import route_difference
 from learnroute.models.preferences import Preferences
+from learnroute.plans import Plan
 from learnroute.rules import Rules
 from learnroute.solvers import exact, heuristic, local_search
-from learnroute.solvers.solution import Solution
+from learnroute.solvers.solution import Solution, arc_cost
 
 SMALL_DAY = 50
 """Up to this many stops, second order is solved exactly unless the user says otherwise."""
 _KICKS = 150
+_SHORTLIST = 40
 
 
 def solve(rules: Rules, preferences: Preferences) -> Solution:
@@ -40,9 +43,10 @@ def solve(rules: Rules, preferences: Preferences) -> Solution:
 
 
 def _first_order(rules: Rules, preferences: Preferences) -> Tours:
-    tours = heuristic.solve(rules, preferences.cost, preferences.start)
+    size = _SHORTLIST if preferences.precedents else 1
+    tours, *others = heuristic.shortlist(rules, preferences.cost, preferences.start, size)
     if rules.allow(tours):
-        return tours
+        return _best_grouped([tours, *filter(rules.allow, others)], preferences) if others else tours
     if not evident_causes(rules):
         # A tight day may well have a valid plan. Look harder, and from elsewhere, before saying that it has none.
         effort = 5 * heuristic.iterations_for(rules)
@@ -50,6 +54,18 @@ def _first_order(rules: Rules, preferences: Preferences) -> Tours:
         if rules.allow(second := heuristic.solve(harder, preferences.cost)):
             return second
     return heuristic.solve(rules, preferences.cost, optional=True) if rules.settings.allow_unserved else tours
+
+
+def _best_grouped(shortlist: list[Tours], preferences: Preferences) -> Tours:
+    """Arc costs cannot see who rides with whom. Among good plans, weigh in the route difference to be expected."""
+
+    def edits(tours: Tours) -> float:
+        plan = Plan.of([preferences.stops[node] for node in tour] for tour in tours if tour)
+        expected = sum(weight * route_difference(plan, earlier) for earlier, weight in preferences.precedents)
+        return arc_cost(tours, preferences.cost) + len(plan.arcs) * expected / 100
+
+    cheapest_by_grouping = {frozenset(map(frozenset, tours)): tours for tours in reversed(shortlist)}
+    return min(cheapest_by_grouping.values(), key=edits)
 
 
 def _far_end_first(tours: Tours, rules: Rules, cost: FloatArray) -> Tours:

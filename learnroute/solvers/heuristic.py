@@ -48,49 +48,56 @@ def iterations_for(rules: Rules) -> int:
 
 def solve(rules: Rules, cost: FloatArray, start: Tours | None = None, *, optional: bool = False) -> Tours:
     """The cheapest routes found. With `optional` orders, a valid plan that serves as many as it can."""
+    return shortlist(rules, cost, start, 1, optional=optional)[0]
+
+
+def shortlist(rules: Rules, cost: FloatArray, start: Tours | None, size: int, *, optional: bool = False) -> list[Tours]:
+    """The cheapest routes found, and after them the next best that the search came across."""
     settings = rules.settings
     deadline = time.monotonic() + (settings.time_limit or math.inf)
     prices = _prices(cost, rules)
     data = _problem_data(rules, prices, optional)
     rng = pyvrp.RandomNumberGenerator(seed=settings.seed)
-    neighbours = compute_neighbours(data, NeighbourhoodParams(num_neighbours=_NEIGHBOURS))
-    # Learned costs have few good arcs, so many small perturbations pay better than PyVRP's fewer, larger ones.
-    perturbations = PerturbationParams(1, 15 if data.num_clients < 200 else 10)
-    search = LocalSearch(data, rng, neighbours, PerturbationManager(perturbations))
-    for operator in OPERATORS:
-        if operator.supports(data):
-            search.add_operator(operator(data))
-
-    penalties = _penalties(data, optional)
-    strict = penalties.max_cost_evaluator()
+    search, penalties = _local_search(data, rng), _penalties(data, optional)
     if optional:
         first = pyvrp.Solution(data, [])
     elif start is None:
         first = pyvrp.Solution.make_random(data, rng)
     else:
         first = _from_tours(fit_to_fleet(start, rules, prices.astype(float)), rules, data)
-    polished = search(first, strict, exhaustive=True)
-    best = _Best(
-        min(first, polished, key=lambda found: (not found.is_feasible(), strict.penalised_cost(found))), strict
-    )
+    found = _Found(size, penalties.max_cost_evaluator())
+    found.add(first)
+    found.add(search(first, penalties.max_cost_evaluator(), exhaustive=True))
 
     iterations = iterations_for(rules)
     criteria: list[StoppingCriterion] = [MaxIterations(iterations), lambda best_cost: time.monotonic() > deadline]
     if settings.iterations is None:
         criteria.append(NoImprovement(int(_PATIENCE * iterations)))
     # A small day needs to wander to leave a local optimum. A large one has no iterations to spare for that.
-    params = pyvrp.IteratedLocalSearchParams(history_length=max(2_000 // data.num_clients, 5), callbacks=best)
-    result = pyvrp.IteratedLocalSearch(data, penalties, search, best.solution, params).run(
+    params = pyvrp.IteratedLocalSearchParams(history_length=max(2_000 // data.num_clients, 5), callbacks=found)
+    pyvrp.IteratedLocalSearch(data, penalties, search, found.ranked()[0], params).run(
         MultipleCriteria(criteria), collect_stats=False
     )
-    return _to_tours(result.best if result.is_feasible() else best.solution, rules)
+    return [_to_tours(solution, rules) for solution in found.ranked()]
 
 
-class _Best(pyvrp.IteratedLocalSearchCallbacks):
-    """Keeps the least infeasible plan. PyVRP itself returns its starting point when it finds no feasible one."""
+class _Found(pyvrp.IteratedLocalSearchCallbacks):
+    """The best few plans seen, feasible ones first. PyVRP keeps only one, and none unless it is feasible."""
 
-    def __init__(self, solution: pyvrp.Solution, strict: pyvrp.CostEvaluator) -> None:
-        self.solution, self._strict = solution, strict
+    def __init__(self, size: int, strict: pyvrp.CostEvaluator) -> None:
+        self._size, self._strict = size, strict
+        self._plans: dict[tuple[bool, int], pyvrp.Solution] = {}
+
+    def add(self, solution: pyvrp.Solution) -> None:
+        self._plans.setdefault((not solution.is_feasible(), self._strict.penalised_cost(solution)), solution)
+        if len(self._plans) > self._size:
+            del self._plans[max(self._plans)]
+
+    def ranked(self) -> list[pyvrp.Solution]:
+        return [self._plans[rank] for rank in sorted(self._plans)]
+
+    def on_best(self, best: pyvrp.Solution) -> None:
+        self.add(best)
 
     def on_iteration(
         self,
@@ -99,8 +106,18 @@ class _Best(pyvrp.IteratedLocalSearchCallbacks):
         best: pyvrp.Solution,
         cost_evaluator: pyvrp.CostEvaluator,
     ) -> None:
-        if not best.is_feasible():
-            self.solution = min(self.solution, candidate, key=self._strict.penalised_cost)
+        self.add(candidate)
+
+
+def _local_search(data: pyvrp.ProblemData, rng: pyvrp.RandomNumberGenerator) -> LocalSearch:
+    neighbours = compute_neighbours(data, NeighbourhoodParams(num_neighbours=_NEIGHBOURS))
+    # Learned costs have few good arcs, so many small perturbations pay better than PyVRP's fewer, larger ones.
+    perturbations = PerturbationParams(1, 15 if data.num_clients < 200 else 10)
+    search = LocalSearch(data, rng, neighbours, PerturbationManager(perturbations))
+    for operator in OPERATORS:
+        if operator.supports(data):
+            search.add_operator(operator(data))
+    return search
 
 
 def _prices(cost: FloatArray, rules: Rules) -> IntArray:

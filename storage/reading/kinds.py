@@ -53,7 +53,7 @@ def tidy_fleet(rows: pd.DataFrame) -> pd.DataFrame:
     refuse(rows, named & (number > 1), lambda row: f'vehicle "{row["vehicle"]}" has both a name and a count.')
     require(rows, "capacity")
     refuse(rows, rows["capacity"] == 0, lambda row: "capacity is 0.")
-    clash = rows["date"].notna() & rows["weekday"].notna() & (rows["date"].dt.weekday != rows["weekday"])
+    clash = rows["date"].notna() & rows["weekday"].notna() & (rows["date"].dt.day_of_week != rows["weekday"])
     refuse(rows, clash, lambda row: f"{row['date']:%Y-%m-%d} is a {row['date']:%A}, not the weekday given.")
     rows = rows.assign(weekday=rows["weekday"].mask(rows["date"].notna()), vehicles=number.mask(named))
     _refuse_backwards(rows, "shift", lambda row: "the shift")

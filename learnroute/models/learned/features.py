@@ -21,7 +21,8 @@ from learnroute.problem import Problem
 Features: TypeAlias = Iterator[tuple[str, NDArray[Any]]]
 
 _PRIOR = 0.02  # shrinks a rate that rests on few or old days towards 0
-_NEIGHBOUR_DAYS = 6
+_NEIGHBOUR_DAYS, _NEIGHBOUR_DAYS_IF_RARE = 6, 28
+_NEIGHBOUR_PAIRS = 6_000_000
 
 
 class DayFeatures:
@@ -228,11 +229,15 @@ class DayFeatures:
         if self.problem.km is None:
             return
         ids = np.array(history.stop_ids, dtype=object)
+        node = history.nodes(self.problem.stops)[history.code]
         before, after = adjacent(history.code, history.first)
-        for day in range(len(history))[-_NEIGHBOUR_DAYS:]:
-            visits = np.flatnonzero(history.day == day)
+        # Where most stops are strangers to the last few days, it takes more days to pass near each of them.
+        are_rare = (self.evidence.present[1:, -_NEIGHBOUR_DAYS:].sum(axis=1) == 0).mean() > 0.5
+        n_days = min(_NEIGHBOUR_DAYS_IF_RARE, _NEIGHBOUR_PAIRS // self.size**2) if are_rare else 0
+        for day in range(len(history))[-max(n_days, _NEIGHBOUR_DAYS) :]:
+            visits = np.arange(*np.searchsorted(history.day, [day, day + 1]))
             km = self.problem.geography.km_between(self.problem.stops, ids[history.code[visits] - 1].tolist())
             if km is not None:
-                own = history.nodes(self.problem.stops)[history.code[visits]] == np.arange(1, self.size)[:, None]
+                own = node[visits] == np.arange(1, self.size)[:, None]
                 nearest = visits[np.where(own, -1, km).argmin(axis=1)]
                 yield nearest, (before[nearest] == 0, after[nearest] == 0)

@@ -7,6 +7,7 @@ import numpy as np
 from learnroute.arrays import FloatArray
 from learnroute.models import distance, markov
 from learnroute.models.learned.features import DayFeatures
+from learnroute.models.learned.precedents import precedents
 from learnroute.models.learned.training import MEMORY_DAYS, TRAINING_DAYS, classifier_for
 from learnroute.models.preferences import Preferences
 from learnroute.partition import Past, partition
@@ -25,11 +26,13 @@ def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
 
     day = DayFeatures(problem, partition(past.all_days.latest(MEMORY_DAYS), problem.date, settings))
     chance = classifier.chances(day.candidates())
+    confidence = classifier.confidence(chance)
     return Preferences(
         stops=problem.labels,
         probability=np.exp(distance.normalise(np.log(chance))),
         cost=distance.trade_off(habit_cost(chance), problem, settings.beta),
-        confidence=classifier.confidence(chance),
+        confidence=confidence,
+        precedents=[(plan, settings.beta * weight) for plan, weight in precedents(problem, past, confidence)],
         start=day.patched,
         parameters=classifier.coefficients,
     )

@@ -7,7 +7,6 @@ import threading
 import numpy as np
 from cachetools import LRUCache
 
-from learnroute import __version__
 from learnroute.geography import Geography
 from learnroute.history import History, arcs
 from learnroute.models.learned.classifier import Classifier, Example
@@ -39,7 +38,7 @@ def classifier_for(problem: Problem, past: Past, settings: Settings) -> Classifi
 
     def key(first: int, last: int) -> str:
         seen = history.digest(max(first - MEMORY_DAYS, 0), last + 1)
-        return hashlib.sha256(f"{__version__}{seen}{geography.digest}{settings.partition}".encode()).hexdigest()[:24]
+        return hashlib.sha256(f"{seen}{geography.digest}{settings.partition}".encode()).hexdigest()[:24]
 
     def examples(day: int) -> Example:
         if (found := _examples.get(key(day, day))) is None:
