@@ -236,6 +236,7 @@ def test_ambiguity_names_the_option_that_settles_it(cli, write, content, message
         ("weekday,vehicles\n1,5\n", "not a weekday"),
         ("from,to,km\na,b,-2\n", r'from "a" to "b"\): km "-2" is negative'),
         ("from,to,km\na,b,1\nb,a,\n", 'row 3: km is missing from "b" to "a"'),
+        ("stop,a,b\na,0,1\nb,1,0\nc,2,2\n", 'row 1: the matrix has no column for stop "c"'),
         ("", "is empty"),
     ],
 )
@@ -259,6 +260,7 @@ def test_bad_input_names_the_file_row_and_cause(cli, write, content, message):
             "",
         ),
         (",a,b\na,0,1.5\nb,2,0\n", "from,to,km\na,b,1.5\nb,a,2\n", "matrix"),
+        ("b,a,note,stop\nkm,km,,\n1.5,0,x,a\n0,2,y,b\n", "from,to,km\na,b,1.5\nb,a,2\n", 'no row for "note"'),
         ("from;1;2\n1;0;1,5\n2;2,5;0\n", "from,to,km\n1,2,1.5\n2,1,2.5\n", "matrix"),
         ("from,to,Distance (m),Duration (s)\na,b,1500,90\n", "from,to,km,minutes\na,b,1.5,1.5\n", "km in m"),
         ("from,to,km\na,b,1\na,c,2\nb,c,3\n", "from,to,km\na,b,1\na,c,2\nb,a,1\nb,c,3\nc,a,2\nc,b,3\n", "way back"),

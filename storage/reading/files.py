@@ -108,7 +108,8 @@ def _grids(content: bytes, source: str, names: Names, options: ReadOptions) -> l
     del content
     if not text or text.isspace():
         raise NoTableError(f"{source} is empty.")
-    if text[:1000].lstrip().startswith(("[", "{")) and not source.lower().endswith((".csv", ".tsv")):
+    looks_like_json = text[:1000].lstrip().startswith(("[", "{")) and not source.lower().endswith((".csv", ".tsv"))
+    if looks_like_json or source.lower().endswith((".json", ".jsonl", ".ndjson")):
         grids = read_json(text, source)
     elif solver_files.is_vrplib_solution(text):
         grids = [solver_files.vrplib_solution(text, source)]

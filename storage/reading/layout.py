@@ -47,7 +47,9 @@ def find_layout(grid: Grid, names: Names, kind: str | None, dated: bool) -> Layo
             found[match[0]].append((match[1], position))
     _substitute(found, header, body)
     kind = kind or recognise(found, dated)
-    if kind is None or (len(found) == 1 and grid.sheet and min(min(ranks) for ranks in found.values())[0] > 0):
+    # One loose word, such as "Customer" on a sheet of notes, does not make a table.
+    by_chance = len(found) == 1 and (at > 0 or grid.sheet) and min(*found.values())[0] > 0
+    if kind is None or by_chance:
         raise NoTableError(
             f"{grid.source}: no table was recognised; the first row has {quoted(filter(None, grid.row(0)))}. "
             "Name the columns with --column ours=theirs, as in --column stop=Klant."

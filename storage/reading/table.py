@@ -118,9 +118,8 @@ class _Parser:
 
     def _error(self, name: str, at: int, cause: str) -> InputError:
         layout = self.layout
-        owners = [
-            f'{key} "{layout[key][at]}"' for key in ("stop", "from", "to") if key in layout.positions and key != name
-        ]
+        ids = {key: layout[key][at] for key in ("stop", "from", "to") if key in layout.positions and key != name}
+        owners = [f'{key} "{value}"' for key, value in ids.items() if value]
         owner = f" ({' '.join(owners)})" if owners else ""
         where = f"{layout.body.source}, row {layout.body.rows[at]}{owner}"
         return InputError(f'{where}: {name} "{str(layout[name][at])[:60]}" {cause}')
