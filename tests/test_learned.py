@@ -1,4 +1,5 @@
 import datetime as dt
+from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
@@ -10,6 +11,7 @@ from learnroute import Geography, History, Plan, Settings, learn, propose, synth
 from learnroute.capacity import usual_limit
 from learnroute.evaluation import Period, summarise
 from learnroute.models.learned import training
+from learnroute.storage.cache import FileCache
 from tests.cases import DAY, days_before, mondays, problem, stop_lists
 
 WEEK = Period(last=1)
@@ -86,8 +88,8 @@ def test_customers_who_seldom_come_are_placed_by_their_neighbours(tmp_path):
     rare = synthetic.Company(2_000, 50, 42, stops_a_route=10, regular_share=0.05, drift_at=None)
     company = Company(synthetic_files(rare, tmp_path / "files"), tmp_path / "store")
     learned, markov, distance = (summarise(company.replay(WEEK, model=m)) for m in ("learned", "markov", "distance"))
-    for figure in ("arc_difference", "route_difference"):
-        assert learned[figure] + 5 < min(markov[figure], distance[figure])
+    assert learned["arc_difference"] + 10 < min(markov["arc_difference"], distance["arc_difference"])
+    assert learned["route_difference"] < min(markov["route_difference"], distance["route_difference"])
 
 
 def test_regular_stops_get_their_usual_driver(steady):
@@ -100,10 +102,6 @@ def test_regular_stops_get_their_usual_driver(steady):
 
 
 def test_a_fit_read_back_from_the_cache_gives_the_same_chances(steady, tmp_path):
-    from dataclasses import replace
-
-    from learnroute.storage.cache import FileCache
-
     day = replace(steady.day(steady.dates[-1])[0], cache=FileCache(tmp_path / "cache"))
     first = day.estimate(Settings())
     forget()

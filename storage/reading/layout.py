@@ -48,7 +48,9 @@ def find_layout(grid: Grid, names: Names, kind: str | None, dated: bool) -> Layo
     _substitute(found, header, body)
     kind = kind or recognise(found, dated)
     # One loose word, such as "Customer" on a sheet of notes, does not make a table.
-    by_chance = len(found) == 1 and (at > 0 or grid.sheet) and min(*found.values())[0] > 0
+    by_chance = (
+        len(found) == 1 and (at > 0 or grid.sheet) and all(rank > 0 for ranks in found.values() for rank, _ in ranks)
+    )
     if kind is None or by_chance:
         raise NoTableError(
             f"{grid.source}: no table was recognised; the first row has {quoted(filter(None, grid.row(0)))}. "

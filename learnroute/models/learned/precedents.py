@@ -24,7 +24,8 @@ def precedents(problem: Problem, past: Past, confidence: FloatArray) -> list[tup
         Plan.of([stop for stop in route.stops if stop in problem.nodes] for route in plan.routes)
         for plan in filter(None, map(past.all_days.plan, dates))
     ]
-    nodes, n_arcs = {None: 0, **problem.nodes}, len(problem.stops) + len(problem.vehicles)
+    nodes = {stop: node for node, stop in enumerate([None, *problem.stops])}
+    n_arcs = len(problem.stops) + len(problem.vehicles)
     fits = [
         math.fsum(confidence[nodes[i], nodes[j]] for i, j in plan.arcs) / max(len(plan.arcs), n_arcs) for plan in plans
     ]
