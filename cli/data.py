@@ -26,6 +26,8 @@ def ingest(options: Namespace) -> None:
     configuration = Configuration(options)
     settings, store = configuration.settings, configuration.workspace.store
     stored = store_tables(store, read_paths(options.paths, configuration.reading), settings)
+    for line in stored.read:
+        log.info("%s", line)
     warn(stored.warnings)
     if options.json:
         print_json(asdict(stored))

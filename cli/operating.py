@@ -122,7 +122,6 @@ def ui(options: Namespace) -> None:
     workspace = Configuration(options).workspace
     if not uri and not workspace.mlflow_database.exists():
         raise InputError(f"{workspace.home} has no runs yet. Run a backfill, or name the workspace with --home.")
-    command = location.ui_command(workspace, options.port)
+    command, environment = location.ui_process(workspace, options.port)
     print(f"MLflow UI: http://127.0.0.1:{options.port}  (ready in a few seconds; press Ctrl-C to stop)", flush=True)
-    os.chdir(workspace.home)
-    os.execv(command[0], command)
+    os.execve(command[0], command, environment)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -12,8 +13,10 @@ from learnroute.errors import InputError
 from learnroute.metrics import arc_difference, route_difference
 from learnroute.planning import rules_for
 from learnroute.plans import Plan
+from learnroute.problem import Problem
 from learnroute.settings import Settings
 from learnroute.storage.days import as_history, load_day
+from learnroute.storage.fleet import fleet_rows
 from learnroute.storage.ingest import as_stored
 from learnroute.storage.reading.files import read_file
 from learnroute.storage.reading.options import ReadOptions
@@ -78,8 +81,9 @@ def _score_day(snapshot: Snapshot, date: dt.date, proposed: Plan, actual: Plan, 
     broken = []
     if checked := date in snapshot.dates("orders"):
         day = load_day(snapshot, date, [settings.baseline("last-plan")])
-        rules = rules_for(day.problem, day.past(settings), settings)
+        is_named = fleet_rows(snapshot.table("fleet"), date)["vehicle"].notna().any()
         for name, plan in (("proposed", proposed), ("actual", actual)):
+            rules = rules_for(day.problem if is_named else _renamed(day.problem, plan), day.past(settings), settings)
             broken += [{"plan": name, "message": message} for message in violations(plan, rules)]
     return {
         "date": None if date == _UNDATED else date,
@@ -88,3 +92,12 @@ def _score_day(snapshot: Snapshot, date: dt.date, proposed: Plan, actual: Plan, 
         "checked": checked,
         "violations": broken,
     }
+
+
+def _renamed(problem: Problem, plan: Plan) -> Problem:
+    """A fleet that is only a count has whatever names the plan uses."""
+    used, known = [route.vehicle for route in plan.routes], {vehicle.name for vehicle in problem.vehicles}
+    others = iter(dict.fromkeys(name for name in used if name not in known))
+    return replace(
+        problem, vehicles=[v if v.name in used else replace(v, name=next(others, v.name)) for v in problem.vehicles]
+    )

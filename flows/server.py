@@ -12,11 +12,11 @@ import subprocess
 import sys
 import threading
 import time
-import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import httpx
 from filelock import FileLock
 
 from learnroute.errors import ServiceError
@@ -30,6 +30,8 @@ _CLIENT = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
 }
 _SERVER = {
+    # Relative to the server's folder, whose full path need not be fit for a URL.
+    "PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db",
     # With the default batches of 1, SQLite is so busy that a flow run takes six times as long.
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "1000",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "1000",
@@ -49,7 +51,8 @@ def prefect_server(home: Path, ui_port: int | None = None) -> Iterator[Callable[
     home.mkdir(parents=True, exist_ok=True)
     if users := os.environ.get("PREFECT_API_URL", ""):
         os.environ.setdefault("PREFECT_HOME", str(home))
-        yield lambda: _check_users_server(users)
+        with _explaining_outages("Is the one in PREFECT_API_URL still up?"):
+            yield lambda: _check_users_server(users)
         return
 
     port = free_port(ui_port or 0)
@@ -59,16 +62,37 @@ def prefect_server(home: Path, ui_port: int | None = None) -> Iterator[Callable[
     environment = _SERVER | (full if ui_port is not None else {"PREFECT_SERVER_UI_ENABLED": "false"}) | os.environ
     command = [sys.executable, "-P", "-m", __name__, str(home), str(port), "embedded" if ui_port is None else "full"]
     with (home / "server.log").open("wb") as log:
-        server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment)
+        server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment, cwd=home)
     try:
-        yield lambda: _wait_for(server, url, home / "server.log")
+        with _explaining_outages(f"Is the disk full? See {home / 'server.log'}."):
+            yield lambda: _wait_for(server, url, home / "server.log")
     finally:
+        if server.poll() is None and "prefect.flow_engine" in sys.modules:
+            _send_what_is_queued()
         del os.environ["PREFECT_API_URL"]
         try:
             server.communicate(timeout=15)  # closes its standard input, which tells it to stop
         except subprocess.TimeoutExpired:
             server.kill()
             server.wait()
+
+
+@contextmanager
+def _explaining_outages(advice: str) -> Iterator[None]:
+    try:
+        yield
+    except httpx.HTTPError as error:
+        cause = str(error).partition("\n")[0]
+        raise ServiceError(f"The Prefect server failed ({cause}). {advice} What was stored is intact.") from error
+
+
+def _send_what_is_queued() -> None:
+    """Prefect sends task states, events and logs in the background, and would finish after the server has gone."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    for worker in (EventsWorker, APILogWorker):
+        worker.drain_all(timeout=10)
 
 
 def free_port(preferred: int = 0) -> int:
@@ -88,12 +112,13 @@ def _check_users_server(url: str) -> str:
 
 
 def _wait_for(server: subprocess.Popen[bytes], url: str, log: Path) -> str:
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     deadline = time.monotonic() + _STARTUP_SECONDS
-    while server.poll() is None and time.monotonic() < deadline:
-        with suppress(OSError), direct.open(f"{url}/health", timeout=5):
-            return url
-        time.sleep(0.05)
+    with httpx.Client(trust_env=False) as client:
+        while server.poll() is None and time.monotonic() < deadline:
+            with suppress(httpx.HTTPError):
+                client.get(f"{url}/health").raise_for_status()
+                return url
+            time.sleep(0.05)
     cause = log.read_text(errors="replace").strip().rpartition("\n")[2]
     raise ServiceError(f"The Prefect server did not start: {cause or 'is the disk full?'} See {log}.")
 

@@ -1,7 +1,7 @@
 """Where stops are, and how far apart."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
@@ -33,6 +33,10 @@ class Roads:
         order = np.argsort(keys)
         values = table.reindex(columns=["km", "minutes"]).to_numpy(float, na_value=np.nan)[order]
         return cls(stops, keys[order], values[:, 0], values[:, 1])
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(repr(self.stops.tolist()).encode() + self.keys.tobytes() + self.km.tobytes()).hexdigest()
 
     def matrix(self, values: FloatArray, starts: Sequence[str], ends: Sequence[str]) -> FloatArray:
         """`values` from each start to each end; NaN where the table has no such pair."""
@@ -70,15 +74,11 @@ class Geography:
     def has_distances(self) -> bool:
         return self.depot is not None and (self.roads is not None or self.depot in self.coordinates)
 
-    @cached_property
-    def digest(self) -> str:
-        """Equal for geographies that give equal distances."""
-        digest = hashlib.sha256(repr((self.depot, self.spherical, sorted(self.coordinates.items()))).encode())
-        if self.roads is not None:
-            digest.update(
-                repr(self.roads.stops.tolist()).encode() + self.roads.keys.tobytes() + self.roads.km.tobytes()
-            )
-        return digest.hexdigest()
+    def digest(self, stops: Iterable[str]) -> str:
+        """Equal for geographies that give equal distances among the depot and these stops."""
+        places = [(stop, self.coordinates.get(stop)) for stop in sorted({self.depot or "", *stops})]
+        roads = None if self.roads is None else self.roads.digest
+        return hashlib.sha256(repr((self.depot, self.spherical, places, roads)).encode()).hexdigest()
 
     def km(self, stops: Sequence[str]) -> FloatArray | None:
         """Distances between the depot (first) and `stops`: infinite for no road, None if a place is unknown."""

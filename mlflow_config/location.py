@@ -3,7 +3,7 @@
 import os
 import socket
 import sys
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 from learnroute.storage.files import locked
 from learnroute.storage.workspace import Workspace
@@ -40,7 +40,7 @@ def tracking_uri(workspace: Workspace) -> str:
             socket.create_connection((parts.hostname, parts.port or port), timeout=3).close()
         return uri
     database = workspace.mlflow_database
-    uri = f"sqlite:///{quote(database.as_posix(), safe='/: ')}"
+    uri = "sqlite:///" + database.as_posix().replace("%", "%25").replace("?", "%3F")
     # A database whose migrations were cut short, or ran twice at once, is broken for good.
     unfinished = database.with_name(f"{database.name}.unfinished")
     with locked(workspace.lock("mlflow-database")):
@@ -55,23 +55,12 @@ def tracking_uri(workspace: Workspace) -> str:
     return uri
 
 
-def ui_command(workspace: Workspace, port: int) -> list[str]:
+def ui_process(workspace: Workspace, port: int) -> tuple[list[str], dict[str, str]]:
+    """The UI server's command and environment. The URI, which may hold a password, stays off the command line."""
     configure()
-    os.environ.setdefault(
-        "MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false"
-    )  # a handful of processes that we have no use for
-    store = ["--backend-store-uri", tracking_uri(workspace), "--artifacts-destination", str(workspace.mlflow_artifacts)]
-    return [
-        sys.executable,
-        "-P",
-        "-m",
-        "mlflow",
-        "server",
-        *store,
-        "--host",
-        "127.0.0.1",
-        "--port",
-        str(port),
-        "--workers",
-        "1",
-    ]
+    command = [sys.executable, "-P", "-m", "mlflow", "server", "--host=127.0.0.1", f"--port={port}", "--workers=1"]
+    return command, os.environ | {
+        "MLFLOW_BACKEND_STORE_URI": tracking_uri(workspace),
+        "MLFLOW_ARTIFACTS_DESTINATION": workspace.mlflow_artifacts.as_uri(),
+        "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",  # a handful of processes that we have no use for
+    }

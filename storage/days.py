@@ -52,14 +52,11 @@ class Day:
     @cached_property
     def _inputs(self) -> bytes:
         problem, geography = self.problem, self.problem.geography
-        stops = sorted({*problem.labels, *self.history.visits["stop"].unique()})
-        places = [(stop, geography.coordinates.get(stop)) for stop in stops]
+        places = geography.digest([*problem.stops, *self.history.visits["stop"].unique()])
         names = [geography.names.get(stop) for stop in problem.labels]
-        roads = (
-            b"" if geography.roads is None else np.array([problem.km, geography.minutes(problem.stops, 1)]).tobytes()
-        )
+        minutes = b"" if geography.roads is None else np.array(geography.minutes(problem.stops, 1)).tobytes()
         described = repr((problem.date, problem.orders, problem.vehicles, problem.labels, places, names))
-        return hashlib.sha256(described.encode() + roads).digest()
+        return hashlib.sha256(described.encode() + minutes).digest()
 
     def fingerprint(self, settings: Settings) -> str:
         """Changes when anything does that this day's proposal is made from."""

@@ -62,7 +62,7 @@ def empty_inbox(
         except InputError as error:
             reject(file, error)
             continue
-        delivery.messages += [*stored.warnings, *(f"{file.name}: {line}" for line in stored.lines())]
+        delivery.messages += [*stored.read, *stored.warnings, *(f"{file.name}: {line}" for line in stored.lines())]
         if _state(file) == finished[file]:
             file.rename(_free_name(workspace.inbox / "archive" / night.isoformat() / file.name))
             delivery.ingested.append(file.name)

@@ -27,6 +27,9 @@ class Ingested:
     """For each kind, the dates that were stored before."""
     warnings: list[str] = field(default_factory=list)
 
+    read: list[str] = field(default_factory=list)
+    """How each table was read, and which columns were passed over."""
+
     def lines(self) -> list[str]:
         lines = []
         for kind, n in self.rows.items():
@@ -92,7 +95,12 @@ def prepare(
         again = pd.DatetimeIndex(changes[kind]["date"].dropna().unique()).intersection(pd.DatetimeIndex(stored))
         replaced[kind] = sorted(again.strftime("%Y-%m-%d"))
     rows = {kind: len(rows) for kind, rows in changes.items()}
-    return changes, Ingested(rows, {kind: dates for kind, dates in replaced.items() if dates}, warnings)
+    return changes, Ingested(
+        rows,
+        {kind: dates for kind, dates in replaced.items() if dates},
+        warnings,
+        [table.description for table in tables],
+    )
 
 
 def _check_coming_orders(snapshot: Snapshot, changes: dict[str, pd.DataFrame], settings: Settings) -> None:

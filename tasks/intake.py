@@ -21,7 +21,7 @@ def ingest(workspace: Workspace, paths: Sequence[Path], reading: ReadOptions, se
     stored = store_tables(workspace.store, read_paths(paths, reading), settings)
     for warning in stored.warnings:
         log.warning("%s", warning)
-    for line in stored.lines():
+    for line in stored.read + stored.lines():
         log.info("%s", line)
 
 

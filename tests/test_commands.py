@@ -137,11 +137,14 @@ def test_a_bad_option_is_refused_by_name_before_any_work(small, cli, home, argum
 def test_score_reports_differences_and_broken_rules(small, cli, write):
     cli("ingest", write("fleet.csv", "vehicles,capacity\n2,5\n"))
     result = cli(
-        "score", write("p.csv", routes_csv([DAY])), write("e.csv", routes_csv([DAY], ["abc", "d"])), "--json"
+        "score",
+        write("p.csv", routes_csv([DAY])),
+        write("e.csv", routes_csv([DAY], ["abc", "d"]).replace(",1,", ",Red,")),
+        "--json",
     ).json
     assert (result["arc_difference"], result["route_difference"]) == (50, 20)
     assert result["violations"] == [
-        {"date": str(DAY), "plan": "actual", "message": 'Vehicle "1" carries 6, above its capacity of 5.'}
+        {"date": str(DAY), "plan": "actual", "message": 'Vehicle "Red" carries 6, above its capacity of 5.'}
     ]
 
 

@@ -275,6 +275,7 @@ def test_bad_input_names_the_file_row_and_cause(cli, write, content, message):
             '"H", so that is the depot',
         ),
         ("date,stop,demand\n2024-01-02,a,\n", "date,stop\n2024-01-02,a\n", "demand column is empty"),
+        ("id,capacity\nVan,5\n", "vehicle,capacity\nVan,5\n", ""),
         ("Day,Trucks\nSat,2\n,5\n", "weekday,vehicles\n,5\nSaturday,2\n", ""),
     ],
 )

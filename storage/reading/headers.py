@@ -115,6 +115,8 @@ def recognise(columns: Collection[str], dated: bool) -> str | None:
         return "distances"
     if not has("stop") and has("vehicles", "capacity", "shift_start", "shift_end") and not has("sequence"):
         return "fleet"
+    if has("capacity") and not (placed or has("vehicle", "trip", "demand", "sequence")):  # "id" is then a vehicle's
+        return "fleet"
     if has("vehicle", "trip", "driver"):
         return "routes" if has("stop", "sequence", "arrival", "demand") or placed else "fleet"
     if has("date"):

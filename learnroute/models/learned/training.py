@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import threading
+from collections.abc import Iterable
 
 import numpy as np
 from cachetools import LRUCache
@@ -36,16 +37,18 @@ def classifier_for(problem: Problem, past: Past, settings: Settings) -> Classifi
     if len(days) < LEAST_DAYS:
         return None
 
-    def key(first: int, last: int) -> str:
+    def key(first: int, last: int, places: Iterable[str]) -> str:
         seen = history.digest(max(first - MEMORY_DAYS, 0), last + 1)
-        return hashlib.sha256(f"{seen}{geography.digest}{settings.partition}".encode()).hexdigest()[:24]
+        return hashlib.sha256(f"{seen}{geography.digest(places)}{settings.partition}".encode()).hexdigest()[:24]
 
     def examples(day: int) -> Example:
-        if (found := _examples.get(key(day, day))) is None:
-            found = _examples[key(day, day)] = _replay(history, day, geography, settings)
+        if (found := _examples.get(name := key(day, day, geography.coordinates))) is None:
+            found = _examples[name] = _replay(history, day, geography, settings)
         return found
 
-    name = f"fit-{key(days[0], days[-1])}"
+    # A customer who is new this week does not change the fit.
+    seen_stops = history.visits["stop"][(history.day >= days[0] - MEMORY_DAYS) & (history.day <= days[-1])].unique()
+    name = f"fit-{key(days[0], days[-1], seen_stops)}"
     with _lock:
         if name not in _classifiers:
             stored = past.cache.get(name) if past.cache else None
