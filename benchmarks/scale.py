@@ -76,11 +76,12 @@ def warm_start(home: Path, model: str):
 
 
 def two_cores(folder: Path):
+    """With enough effort that starting Prefect, which takes one core either way, is a small part."""
     files = generated(synthetic.Company(600, 200, 56, stops_a_route=15), folder / "cores-files")
     cores = sorted(os.sched_getaffinity(0))
     seconds = [
         run(
-            *(LEARNROUTE, "backfill", files, "--last=2", "--iterations=25000", "--home", folder / f"cores-{n}"),
+            *(LEARNROUTE, "backfill", files, "--last=2", "--iterations=30000", "--home", folder / f"cores-{n}"),
             preexec_fn=lambda n=n: os.sched_setaffinity(0, cores[:n]),
         ).seconds
         for n in (1, 2)

@@ -18,6 +18,7 @@ from learnroute.cli.main import INFEASIBLE, OK
 from learnroute.errors import InputError
 from learnroute.flows.server import free_port, prefect_server
 from learnroute.mlflow_config import location
+from learnroute.mlflow_config.tracker import Tracker
 from learnroute.reports.documents import day_json
 
 if TYPE_CHECKING:
@@ -123,5 +124,8 @@ def ui(options: Namespace) -> None:
     if not uri and not workspace.mlflow_database.exists():
         raise InputError(f"{workspace.home} has no runs yet. Run a backfill, or name the workspace with --home.")
     command, environment = location.ui_process(workspace, options.port)
-    print(f"MLflow UI: http://127.0.0.1:{options.port}  (ready in a few seconds; press Ctrl-C to stop)", flush=True)
+    runs = f"#/experiments/{Tracker(workspace).connect().experiment_id}/runs?workflowType=machine_learning"
+    print(
+        f"MLflow UI: http://127.0.0.1:{options.port}/{runs}\nIt is ready in a few seconds. Ctrl-C stops it.", flush=True
+    )
     os.execve(command[0], command, environment)

@@ -64,10 +64,9 @@ def backfill(
     names = ["chosen", *(baseline.model for baseline in baselines)]
     outcomes = {name: [result.outcomes[n] for result in results] for n, name in enumerate(names)}
     run.status = "FAILED" if replay.failures else "FINISHED"
-    for name, days in outcomes.items():
-        prefix = "" if name == "chosen" else f"{name}/"
-        run.metrics |= records.means(days, prefix)
-        run.curves |= records.daily(records.curves_of(days), prefix)
+    run.metrics, run.curves = records.means(outcomes["chosen"]), records.daily(records.curves_of(outcomes["chosen"]))
+    for baseline in baselines:
+        run.metrics |= records.baseline_means(baseline.model, outcomes[baseline.model])
     tracker.queue(run)
     tracker.flush()
     replay.raise_unless_any(results)

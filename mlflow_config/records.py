@@ -8,6 +8,8 @@ from pydantic import BaseModel
 from learnroute.evaluation import Outcome, summarise
 from learnroute.settings import Settings
 
+_CHARTED = ("arc_difference", "route_difference", "km")
+
 Curves = Mapping[str, Mapping[dt.date, float]]
 
 
@@ -54,19 +56,24 @@ def day_record(parent: str, version: str, outcome: Outcome, settings: Settings, 
     )
 
 
-def means(outcomes: Sequence[Outcome], prefix: str = "") -> dict[str, float]:
-    return {prefix + name: value for name, value in summarise(outcomes).items() if value is not None}
+def means(outcomes: Sequence[Outcome]) -> dict[str, float]:
+    return {name: value for name, value in summarise(outcomes).items() if value is not None}
 
 
-def daily(curves: Curves, prefix: str = "") -> dict[str, dict[dt.date, float]]:
+def baseline_means(model: str, outcomes: Sequence[Outcome]) -> dict[str, float]:
+    """No slash in the names: the UI would make a section of them, and show it above the chosen model's charts."""
+    return {f"{model}_{name}": value for name, value in means(outcomes).items() if name in _CHARTED}
+
+
+def daily(curves: Curves) -> dict[str, dict[dt.date, float]]:
     """Curves get names of their own, because MLflow's tables show a metric's last value, and we want its mean there."""
-    return {f"{prefix}daily_{name}": dict(values) for name, values in curves.items() if values}
+    return {f"daily_{name}": dict(values) for name, values in curves.items() if values}
 
 
 def curves_of(outcomes: Sequence[Outcome]) -> Curves:
-    names = ("arc_difference", "route_difference", "km")
     return {
-        name: {outcome.date: outcome.figures[name] for outcome in outcomes if name in outcome.figures} for name in names
+        name: {outcome.date: outcome.figures[name] for outcome in outcomes if name in outcome.figures}
+        for name in _CHARTED
     }
 
 

@@ -27,10 +27,10 @@ class Sender:
         self._home = workspace.home
         # A server has an artifact store of its own. A bare database would put artifacts in the current folder.
         has_store = users_uri() and uri.startswith(("http", "databricks"))
-        self._experiment = self._experiment_id(None if has_store else workspace.mlflow_artifacts.as_uri())
+        self.experiment_id = self._open_experiment(None if has_store else workspace.mlflow_artifacts.as_uri())
         self._run_ids: dict[str, str] = {}
 
-    def _experiment_id(self, artifact_location: str | None) -> str:
+    def _open_experiment(self, artifact_location: str | None) -> str:
         name = os.environ.get("MLFLOW_EXPERIMENT_NAME") or EXPERIMENT
         experiment = self._client.get_experiment_by_name(name)
         if experiment is None:
@@ -42,7 +42,7 @@ class Sender:
             self._client.restore_experiment(experiment.experiment_id)
             self._client.rename_experiment(experiment.experiment_id, f"{name} (deleted {experiment.experiment_id})")
             self._client.delete_experiment(experiment.experiment_id)
-            return self._experiment_id(artifact_location)
+            return self._open_experiment(artifact_location)
         return str(experiment.experiment_id)
 
     def send(self, record: Record) -> None:
@@ -78,7 +78,7 @@ class Sender:
         return self._client.get_metric_history(run.info.run_id, name) if run and name in run.data.metrics else []
 
     def _search(self, tag: str, value: str) -> list[Run]:
-        return list(self._client.search_runs([self._experiment], f"tags.`{tag}` = '{value}'", max_results=10_000))
+        return list(self._client.search_runs([self.experiment_id], f"tags.`{tag}` = '{value}'", max_results=10_000))
 
     def _find(self, key: str) -> Run | None:
         return next(iter(self._search(_KEY, key)), None)
@@ -90,7 +90,7 @@ class Sender:
                 self._run_ids[record.parent] = parent.info.run_id
             if record.parent in self._run_ids:
                 tags[_PARENT] = self._run_ids[record.parent]
-        run = self._client.create_run(self._experiment, tags=tags, run_name=record.name)
+        run = self._client.create_run(self.experiment_id, tags=tags, run_name=record.name)
         self._run_ids[record.key] = run.info.run_id
         if replacing is not None:
             for child in self._search(_PARENT, replacing.info.run_id):

@@ -37,7 +37,7 @@ def test_a_backfill_shows_in_prefect_and_mlflow(cli, files, home, prefect, tmp_p
     assert (parent.info.status, parent.data.params["scheme"]) == ("FINISHED", "exp")
     assert (
         parent.data.metrics["arc_difference"]
-        == parent.data.metrics["last-plan/arc_difference"]
+        == parent.data.metrics["last-plan_arc_difference"]
         == pytest.approx(50 / 3)
     )
     assert [point.value for point in client.get_metric_history(parent.info.run_id, "daily_arc_difference")] == [

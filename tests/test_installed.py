@@ -34,6 +34,8 @@ def installed(tmp_path_factory):
     (folder / "user").mkdir()
     environment = own_environment(PYTHONPATH=f"{project}{os.pathsep}{site}", HOME=str(folder / "user"))
     environment.pop("MPLCONFIGDIR", None)
+    where = [sys.executable, "-c", "import learnroute.flows as package; print(package.__file__)"]
+    assert subprocess.check_output(where, cwd=project, env=environment, text=True).startswith(str(site))
     command = [sys.executable, site / "bin" / "learnroute", "demo", "--days", "28", "--json"]
     demo = json.loads(subprocess.check_output(command, cwd=project, env=environment))
     return site, project, demo
@@ -42,7 +44,6 @@ def installed(tmp_path_factory):
 def test_the_wheel_installs_one_name_and_its_demo_writes_only_to_its_workspace(installed):
     site, project, demo = installed
     assert {path.name for path in site.iterdir() if "." not in path.name} == {"bin", "learnroute"}
-    assert list(site.glob("learnroute/flows/__pycache__/day.*"))  # so it was this copy that ran
     assert (demo["summary"]["days"], demo["plan"]["feasible"]) == (14, True)
     assert demo["summary"]["arc_difference"] < demo["baselines"]["distance"]["arc_difference"]
     assert {path.name for path in project.iterdir()} == {"flows", "tasks", "learnroute-demo"}

@@ -42,8 +42,8 @@ _PATIENCE = 0.4
 
 
 def iterations_for(rules: Rules) -> int:
-    """The user's effort, or else one that grows with the day: about 0.1 s for 30 stops and 20 s for 1,000."""
-    return rules.settings.iterations or min(max(40 * len(rules.problem.orders), 1_000), 60_000)
+    """The user's effort, or else one that grows with the day: about 0.1 s for 30 stops and 25 s for 1,000."""
+    return rules.settings.iterations or min(max(40 * len(rules.problem.orders), 1_000), 30_000)
 
 
 def solve(rules: Rules, cost: FloatArray, start: Tours | None = None, *, optional: bool = False) -> Tours:
