@@ -36,7 +36,7 @@ class Experiments:
             figures = " | ".join(f"{mean[figure]:.1f}" for figure in ("arc_difference", "route_difference", "km"))
             lines.append(f"| {label} | {figures} | {mean['solve_seconds']:.2f} | {mean['infeasible_days']} |")
         self.tables.append(
-            "\n".join(lines) + f"\n\n{mean['days']} days; the planners drove {mean['actual_km']:.1f} km.\n"
+            "\n".join(lines) + f"\n\nDays: {mean['days']}; the planners drove {mean['actual_km']:.1f} km.\n"
         )
         print(self.tables[-1], flush=True)
         self.save("tables.md", "\n".join(self.tables))
