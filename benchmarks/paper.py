@@ -13,6 +13,7 @@ from benchmarks.measuring import company_parser
 from learnroute import Settings
 from learnroute.evaluation import Period, summarise
 from learnroute.reports import charts
+from learnroute.reports.maps import Canvas
 
 SCHEMES = ("unif", "time", "time2", "simi", "simi2", "exp")
 PAPER = {"model": "markov", "smoothing": 1}
@@ -100,7 +101,9 @@ class Experiments:
         settings = {"Distance": DISTANCE, "First order": unif, "β = 0.2": mixed, "Second order": unif | {"order": 2}}
         results = self.run("day", f"One day in detail: {date} (UNIF)", [date], settings)
         day, actual = self.company.day(date)
-        places, depot = day.problem.geography.coordinates, day.problem.geography.depot
+        depot = day.problem.geography.depot
+        # The page's layout, which draws far stops nearer, as the paper's figure does.
+        places = {stop or depot: (x, -y) for stop, (x, y) in Canvas.of(day.problem, actual).at.items()}
         plans = {"Actual": actual} | {label: outcomes[0].proposal.plan for label, outcomes in results.items()}
         figure = Figure(figsize=(13, 9), layout="constrained")
         learned, *panels = figure.subplots(2, 3, sharex=True, sharey=True).ravel()
@@ -120,7 +123,8 @@ class Experiments:
         for axes in (learned, *panels):
             axes.scatter(*np.transpose([places[stop] for stop in day.problem.stops]), s=12, color="black")
             axes.scatter(*places[depot], marker="s", color="black")
-            axes.set_aspect("equal")
+            axes.set(aspect="equal", xticks=[], yticks=[])
+        figure.suptitle(f"{date}, not to scale")
         self.save("day.svg", charts.svg(figure))
 
 
