@@ -8,6 +8,7 @@ from learnroute import Geography, History, InputError, Order, Problem, Settings,
 from learnroute.planning import learn
 from learnroute.rules import Rules
 from learnroute.solvers import exact
+from learnroute.solvers.start import by_assignment
 from tests.brute_force import all_plans, markov_cost
 from tests.cases import DAY, mondays, problem, random_plan, scattered, stop_lists
 
@@ -166,3 +167,30 @@ def test_the_exact_solver_refuses_by_name(order, vehicle, named):
     )
     with pytest.raises(InputError, match=named):
         propose(day, NOTHING, Settings(solver="exact"))
+
+
+def test_the_assignment_start_patches_a_stray_loop_in_where_that_is_cheapest():
+    prices = np.full((5, 5), 50)
+    for arc, price in {(0, 1): 0, (1, 2): 0, (2, 0): 0, (3, 4): 0, (4, 3): 0, (1, 4): 5, (3, 2): 5}.items():
+        prices[arc] = price
+    assert by_assignment(prices, 1, ties_to=[]) == [[1, 4, 3, 2]]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_assignment_start_serves_each_stop_once_and_settles_ties_by_the_last_plan(seed):
+    rng = np.random.default_rng(seed)
+    last = [tour.tolist() for tour in np.array_split(rng.permutation(np.arange(1, 31)), rng.integers(1, 9))]
+    tours = by_assignment(rng.integers(0, 100, (31, 31)), len(last), ties_to=last)
+    assert sorted(node for tour in tours for node in tour) == list(range(1, 31))
+    assert len(tours) == len(last)
+    assert all(tours)
+    assert sorted(by_assignment(np.zeros((31, 31), int), len(last), ties_to=last)) == sorted(last)
+
+
+def test_a_large_day_finds_its_habit_at_once_though_the_last_plan_broke_it():
+    rng = np.random.default_rng(0)
+    stops = [f"s{n}" for n in range(200)]
+    usual, odd = ([list(map(str, route)) for route in rng.permutation(stops).reshape(10, 20)] for _ in range(2))
+    settings = Settings(model="markov", scheme="unif", iterations=1)
+    proposal = propose(problem(stops, 10), mondays(usual, usual, usual, odd), settings)
+    assert sorted(list(route.stops) for route in proposal.plan.routes) == sorted(usual)

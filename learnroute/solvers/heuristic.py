@@ -20,7 +20,7 @@ from pyvrp.stop import MaxIterations, MultipleCriteria, NoImprovement, StoppingC
 
 from learnroute.arrays import FloatArray, IntArray, Tours
 from learnroute.rules import Rules
-from learnroute.solvers.start import fit_to_fleet
+from learnroute.solvers.start import by_assignment, fit_to_fleet
 from learnroute.solvers.units import whole_loads
 
 # We check every plan ourselves and say why it is infeasible, which is all that these would hint at.
@@ -35,6 +35,7 @@ _UNSERVED_ORDER = 20 * DEAREST_ARC
 _PROHIBITIVE = 10 * _NO_ROAD
 _FOREVER = 10**7  # seconds
 
+_LARGE_DAY = 200  # stops
 _NEIGHBOURS = 30
 _PENALTY_UPDATE_INTERVAL = 50
 _PATIENCE = 0.4
@@ -60,14 +61,18 @@ def shortlist(rules: Rules, cost: FloatArray, start: Tours | None, size: int, *,
     rng = pyvrp.RandomNumberGenerator(seed=settings.seed)
     search, penalties = _local_search(data, rng), _penalties(data, optional)
     if optional:
-        first = pyvrp.Solution(data, [])
+        firsts = [pyvrp.Solution(data, [])]
     elif start is None:
-        first = pyvrp.Solution.make_random(data, rng)
+        firsts = [pyvrp.Solution.make_random(data, rng)]
     else:
-        first = _from_tours(fit_to_fleet(start, rules, prices.astype(float)), rules, data)
+        starts = [start]
+        if data.num_clients >= _LARGE_DAY:
+            starts.append(by_assignment(prices, data.num_vehicles, ties_to=start))
+        firsts = [_from_tours(fit_to_fleet(tours, rules, prices.astype(float)), rules, data) for tours in starts]
     found = _Found(size, penalties.max_cost_evaluator())
-    found.add(first)
-    found.add(search(first, penalties.max_cost_evaluator(), exhaustive=True))
+    for first in firsts:
+        found.add(first)
+        found.add(search(first, penalties.max_cost_evaluator(), exhaustive=True))
 
     iterations = iterations_for(rules)
     criteria: list[StoppingCriterion] = [MaxIterations(iterations), lambda best_cost: time.monotonic() > deadline]
@@ -112,7 +117,7 @@ class _Found(pyvrp.IteratedLocalSearchCallbacks):
 def _local_search(data: pyvrp.ProblemData, rng: pyvrp.RandomNumberGenerator) -> LocalSearch:
     neighbours = compute_neighbours(data, NeighbourhoodParams(num_neighbours=_NEIGHBOURS))
     # Learned costs have few good arcs, so many small perturbations pay better than PyVRP's fewer, larger ones.
-    perturbations = PerturbationParams(1, 15 if data.num_clients < 200 else 10)
+    perturbations = PerturbationParams(1, 15 if data.num_clients < _LARGE_DAY else 10)
     search = LocalSearch(data, rng, neighbours, PerturbationManager(perturbations))
     for operator in OPERATORS:
         if operator.supports(data):

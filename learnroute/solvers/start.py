@@ -1,9 +1,13 @@
-"""Matching a model's starting routes to the day's fleet."""
+"""Routes for the search to start from."""
+
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
-from learnroute.arrays import FloatArray, Tours
+from learnroute.arrays import FloatArray, IntArray, Tours
 from learnroute.models.last_plan import insert
 from learnroute.rules import Rules
 
@@ -18,3 +22,35 @@ def fit_to_fleet(tours: Tours, rules: Rules, cost: FloatArray) -> Tours:
         return kept
     misfit = np.array([[not rules.fits(vehicle, tour) for tour in kept] for vehicle in vehicles])
     return [kept[n] for n in linear_sum_assignment(misfit)[1]]
+
+
+def by_assignment(prices: IntArray, n_vehicles: int, ties_to: Tours) -> Tours:
+    """Give all stops their cheapest distinct successors, then patch in the loops that miss the depot (Karp, 1979).
+
+    This ignores loads and times. But learned costs have few good arcs, so it lands close to the best valid plan.
+    """
+    cost = prices.astype(float)
+    for arc in {arc for tour in ties_to for arc in pairwise([0, *tour, 0])}:
+        cost[arc] -= 1 / (2 * len(cost))  # all together less than the smallest difference in price
+    np.fill_diagonal(cost, cost.size * max(cost.max(), 1))
+    nodes = np.r_[np.zeros(n_vehicles, int), 1 : len(cost)]  # a copy of the depot for each vehicle
+    cost = cost[np.ix_(nodes, nodes)]
+    here, after = linear_sum_assignment(cost)
+
+    _, loop = connected_components(csr_array((np.ones(len(nodes)), (here, after))))
+    served = np.isin(loop, loop[:n_vehicles])
+    while not served.all():
+        stray, rest = np.flatnonzero(loop == loop[served.argmin()])[:, None], np.flatnonzero(served)
+        extra = (
+            cost[stray, after[rest]] + cost[rest, after[stray]] - cost[stray, after[stray]] - cost[rest, after[rest]]
+        )
+        row, column = np.unravel_index(extra.argmin(), extra.shape)
+        pair = [stray[row, 0], rest[column]]
+        after[pair], served[stray] = after[pair[::-1]], True
+
+    tours: Tours = [[] for _ in range(n_vehicles)]
+    for tour, position in zip(tours, after, strict=False):
+        while nodes[position]:
+            tour.append(int(nodes[position]))
+            position = after[position]
+    return tours
