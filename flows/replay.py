@@ -2,16 +2,13 @@
 
 import datetime as dt
 import json
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
-from typing import Any
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import as_completed
-from prefect.task_runners import ThreadPoolTaskRunner
 from pydantic import TypeAdapter
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
@@ -19,6 +16,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from learnroute.errors import InputError, ServiceError
 from learnroute.evaluation import Outcome
 from learnroute.flows.day import DayResult, replay_day
+from learnroute.flows.runners import task_runner
 from learnroute.settings import Settings
 from learnroute.storage.cache import code_digest, digest
 from learnroute.storage.days import load_actual, load_day
@@ -35,6 +33,8 @@ class Failure:
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
+        if isinstance(error, BrokenExecutor):
+            return cls("A worker was killed, perhaps for lack of memory. Run again, with fewer --workers.", False)
         expected = isinstance(error, InputError | ServiceError)
         return cls(str(error) if expected else f"{type(error).__name__}: {error}", isinstance(error, InputError))
 
@@ -52,6 +52,7 @@ class Replay:
     ) -> None:
         self._workspace, self._variants, self._detailed = workspace, variants, detailed
         self._keys: dict[dt.date, list[str]] = {}
+        self._most_stops = 0
         self.failures: dict[dt.date, Failure] = {}
         self.reused = 0
         for date in dates:
@@ -64,6 +65,7 @@ class Replay:
 
     def _fingerprints(self, snapshot: Snapshot, date: dt.date) -> list[str]:
         day, actual = load_day(snapshot, date, self._variants), repr(load_actual(snapshot, date))
+        self._most_stops = max(self._most_stops, len(day.problem.orders))
         return [digest(day.fingerprint(settings), actual) for settings in self._variants]
 
     def run(self, workers: int | None, dask: str | None) -> Iterator[DayResult]:
@@ -71,7 +73,10 @@ class Replay:
         cache = self._workspace.cache
         cache.prune()
         columns = ("Replaying days", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-        with _runner(workers, dask) as runner, Progress(*columns, console=Console(stderr=True)) as progress:
+        with (
+            task_runner(workers, dask, self._most_stops) as runner,
+            Progress(*columns, console=Console(stderr=True)) as progress,
+        ):
             bar = progress.add_task("days", total=len(self._keys))
             pending = {}
             for date in self._keys:
@@ -121,20 +126,3 @@ class Replay:
         if not results:
             first = self.failures[min(self.failures)]
             raise (InputError if first.is_bad_input else ServiceError)(f"No day could be replayed. {first.reason}")
-
-
-def _runner(workers: int | None, dask: str | None) -> AbstractContextManager[Any]:
-    if dask is None:
-        # PyVRP and HiGHS release the GIL, so threads use all cores, and share the learned model's examples.
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return ThreadPoolTaskRunner(max_workers=workers or cores)
-    try:
-        from distributed import Client
-        from prefect_dask.task_runners import DaskTaskRunner
-    except ImportError:
-        raise InputError("--dask needs the dask extra: pip install '.[dask]'") from None
-    try:
-        Client(dask, timeout=15).close()  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise ServiceError(f"--dask {dask}: no scheduler answers there ({error}).") from None
-    return DaskTaskRunner(address=dask)

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from learnroute import Geography, History, Order, Plan, Problem, Vehicle
 
@@ -114,3 +115,19 @@ def running(command, log, **popen):
 def own_environment(**more):
     """For a command that is to start its own Prefect server, rather than use the tests'."""
     return {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")} | more
+
+
+needs_proc = pytest.mark.skipif(
+    not Path("/proc/self/environ").exists(), reason="finding leftover processes needs /proc"
+)
+
+
+def processes_in(home):
+    """The live processes that have this workspace in their environment."""
+    found = []
+    for environment in Path("/proc").glob("[0-9]*/environ"):
+        try:
+            found += [environment.parent.name] * (f"LEARNROUTE_HOME={home}\0".encode() in environment.read_bytes())
+        except OSError:
+            continue
+    return found

@@ -12,7 +12,7 @@ from benchmarks.company import synthetic_files
 from learnroute import synthetic
 from learnroute.flows.server import free_port
 from learnroute.storage.store import Store
-from tests.cases import answers, running, wait_until
+from tests.cases import LEARNROUTE, answers, needs_proc, processes_in, running, wait_until
 
 pytestmark = [pytest.mark.services, pytest.mark.usefixtures("prefect")]
 
@@ -60,6 +60,20 @@ def test_dask_gives_the_same_plans_though_a_worker_is_killed(cli, files, on_one_
             "compare", "--last", 1, "--beta", 1, "--beta", 0.5, "--json", "--dask", cluster.scheduler_address
         ).json["ranking"]
         assert result.json["summary"]["km"] in [row["km"] for row in ranking]
+
+
+@needs_proc
+def test_large_days_run_in_processes_that_give_the_same_plans_and_end_with_their_parent(cli, home, tmp_path):
+    files = synthetic_files(synthetic.Company(400, 200, 14), tmp_path / "large")
+    command = ["backfill", files, "--last", 1, "--model", "markov", "--iterations", 300, "--json"]
+    with running([LEARNROUTE, *command, "--workers", 2], tmp_path / "log") as backfill:
+        wait_until(lambda: len(list(home.glob("cache/files-*"))) >= 2)
+        assert len(processes_in(home)) >= 3
+        backfill.kill()
+        wait_until(lambda: not processes_in(home), seconds=20)
+    resumed = cli(*command, "--workers", 1)
+    assert resumed.json["reused_days"] >= 2
+    assert plans(resumed) == plans(cli(*command, "--workers", 1, "--home", "plain"))
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,6 @@
 import datetime as dt
 import signal
 import subprocess
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import httpx
@@ -15,8 +14,10 @@ from tests.cases import (
     answers,
     days_before,
     mlflow_runs,
+    needs_proc,
     orders_csv,
     own_environment,
+    processes_in,
     routes_csv,
     running,
     settled,
@@ -27,18 +28,7 @@ pytestmark = pytest.mark.services
 ZONE = "Pacific/Kiritimati"  # 14 hours ahead, so that its date is mostly not UTC's
 
 
-def processes_in(home):
-    """The live processes that have this workspace in their environment."""
-    found = []
-    for environment in Path("/proc").glob("[0-9]*/environ"):
-        try:
-            found += [environment.parent.name] * (f"LEARNROUTE_HOME={home}\0".encode() in environment.read_bytes())
-        except OSError:
-            continue
-    return found
-
-
-@pytest.mark.skipif(not Path("/proc/self/environ").exists(), reason="finding leftover processes needs /proc")
+@needs_proc
 def test_the_schedule_fires_a_backfill_can_be_started_and_stopping_leaves_nothing(cli, write, home, tmp_path):
     today = dt.datetime.now(ZoneInfo(ZONE)).date()
     days = [today + dt.timedelta(n) for n in range(-1, 3)]
@@ -73,7 +63,7 @@ def test_the_schedule_fires_a_backfill_can_be_started_and_stopping_leaves_nothin
         wait_until(lambda: not processes_in(home), seconds=10)
 
 
-@pytest.mark.skipif(not Path("/proc/self/environ").exists(), reason="finding leftover processes needs /proc")
+@needs_proc
 def test_the_embedded_server_dies_with_a_killed_command(cli, home, tmp_path):
     with running([LEARNROUTE, "nightly"], tmp_path / "log", env=own_environment()) as night:
         wait_until(lambda: list(home.glob("prefect/prefect.db")))  # in the middle of its first migration
