@@ -3,32 +3,42 @@
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 from benchmarks.measuring import LEARNROUTE, company_parser, report, run
 
-GRID = [f"--scheme={scheme}" for scheme in ("exp", "unif", "time", "time2", "simi", "simi2")] + [
-    "--beta=0.2",
-    "--beta=1",
-]
+ROUNDS = 3
+SCHEMES = ("exp", "unif", "time", "time2", "simi", "simi2")
+GRID = [*(f"--scheme={scheme}" for scheme in SCHEMES), "--beta=0.2", "--beta=1"]
+
+
+def one_round(company: Path) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as folder:
+
+        def replay(command, *options):
+            return run(LEARNROUTE, command, company, "--last=7", "--home", tempfile.mkdtemp(dir=folder), *options)
+
+        runs = {
+            "empty flow": run(sys.executable, Path(__file__).with_name("empty_flow.py"), Path(folder, "prefect")),
+            "markov": replay("backfill", "--model=markov", "--scheme=exp", "--smoothing=1"),
+            "learned": replay("backfill", "--model=learned"),
+            "compare of 12 settings": replay("compare", *GRID),
+        }
+    return {name: measured.seconds for name, measured in runs.items()}
 
 
 def main():
     company = company_parser(__doc__).parse_args().company
     report("seconds for --help", min(run(LEARNROUTE, "--help").seconds for _ in range(5)), at_most=0.5)
-    with tempfile.TemporaryDirectory() as folder:
-
-        def replay(command, *options):
-            return run(
-                LEARNROUTE, command, company, "--last=7", "--home", tempfile.mkdtemp(dir=folder), *options
-            ).seconds
-
-        empty = run(sys.executable, Path(__file__).with_name("empty_flow.py"), Path(folder, "prefect")).seconds
-        markov = replay("backfill", "--model=markov", "--scheme=exp", "--smoothing=1")
-        report("markov backfill / empty flow", markov / empty, at_most=1.5, detail=f"{markov:.0f} s, {empty:.0f} s")
-        learned = replay("backfill", "--model=learned")
-        report("learned / markov backfill", learned / markov, at_most=1.5, detail=f"{learned:.0f} s")
-        grid = replay("compare", *GRID)
-        report("compare of 12 settings / markov backfill", grid / markov, at_most=4, detail=f"{grid:.0f} s")
+    rounds = [one_round(company) for _ in range(ROUNDS)]
+    for name, yardstick, target in (
+        ("markov", "empty flow", 1.5),
+        ("learned", "markov", 1.5),
+        ("compare of 12 settings", "markov", 4),
+    ):
+        ratios = [seconds[name] / seconds[yardstick] for seconds in rounds]
+        detail = f"from {min(ratios):.2f} to {max(ratios):.2f}; {median(seconds[name] for seconds in rounds):.0f} s"
+        report(f"{name} / {yardstick}", median(ratios), at_most=target, detail=detail)
 
 
 if __name__ == "__main__":
