@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -11,6 +12,7 @@ for _name in list(os.environ):
     if _name.startswith(("PREFECT_", "MLFLOW_", "LEARNROUTE_")):
         del os.environ[_name]
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", DO_NOT_TRACK="true", MLFLOW_DISABLE_TELEMETRY="true")
+gc.set_threshold(100_000)  # as the command line does
 
 from learnroute.cli.main import main  # noqa: E402
 from learnroute.flows.server import prefect_server  # noqa: E402

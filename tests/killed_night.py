@@ -4,11 +4,14 @@ Usage: killed_night.py WORKSPACE DATE. Copy N is WORKSPACE-N; the last is the on
 Each night is a fork of this process, so that Prefect is imported only once.
 """
 
+import gc
 import itertools
 import os
 import shutil
 import signal
 import sys
+
+import fastapi  # noqa: F401
 
 import learnroute.cli.operating
 import learnroute.flows.nightly  # noqa: F401
@@ -28,6 +31,7 @@ def die_at(step, home):
 
 
 if __name__ == "__main__":
+    gc.freeze()  # or each fork copies all memory as it collects garbage
     for step in itertools.count(1):
         copy = f"{sys.argv[1]}-{step}"
         shutil.copytree(sys.argv[1], copy)

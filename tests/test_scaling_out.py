@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -21,14 +22,15 @@ def plans(result):
     return [(day["date"], day["routes"]) for day in result.json["days"]]
 
 
-@pytest.fixture
-def files(tmp_path):
-    return synthetic_files(synthetic.Company(days=28), tmp_path / "files")
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    return synthetic_files(synthetic.Company(days=28), tmp_path_factory.mktemp("company") / "files")
 
 
 @pytest.fixture
 def on_one_machine(cli, files):
-    return plans(cli("backfill", files, "--last", 1, "--json", "--home", "plain"))
+    """The tests share this workspace, so only the first of them computes the days."""
+    return plans(cli("backfill", files, "--last", 1, "--json", "--home", files.with_name("plain")))
 
 
 def test_dask_gives_the_same_plans_though_a_worker_is_killed(cli, files, on_one_machine):
@@ -65,7 +67,7 @@ def test_dask_gives_the_same_plans_though_a_worker_is_killed(cli, files, on_one_
 @needs_proc
 def test_large_days_run_in_processes_that_give_the_same_plans_and_end_with_their_parent(cli, home, tmp_path):
     files = synthetic_files(synthetic.Company(400, 200, 14), tmp_path / "large")
-    command = ["backfill", files, "--last", 1, "--model", "markov", "--iterations", 300, "--json"]
+    command = ["backfill", files, "--test-share", 0.2, "--model", "markov", "--iterations", 100, "--json"]
     with running([LEARNROUTE, *command, "--workers", 2], tmp_path / "log") as backfill:
         wait_until(lambda: len(list(home.glob("cache/files-*"))) >= 2)
         assert len(processes_in(home)) >= 3
@@ -73,7 +75,8 @@ def test_large_days_run_in_processes_that_give_the_same_plans_and_end_with_their
         wait_until(lambda: not processes_in(home), seconds=20)
     resumed = cli(*command, "--workers", 1)
     assert resumed.json["reused_days"] >= 2
-    assert plans(resumed) == plans(cli(*command, "--workers", 1, "--home", "plain"))
+    shutil.rmtree(home / "cache")
+    assert plans(resumed) == plans(cli(*command, "--workers", 1))
 
 
 @pytest.fixture(scope="module")
@@ -97,7 +100,8 @@ def bucket(tmp_path_factory):
 
 def test_a_store_on_s3_gives_the_same_plans(cli, files, on_one_machine, bucket, home):
     assert plans(cli("backfill", files, "--last", 1, "--json", "--store", f"{bucket}/company")) == on_one_machine
-    assert cli("export", "routes", "--store", f"{bucket}/company").out == cli("export", "routes", "--home", "plain").out
+    exported = cli("export", "routes", "--store", f"{bucket}/company").out
+    assert exported == cli("export", "routes", "--home", files.with_name("plain")).out
     assert not (home / "store").exists()
     assert "bucket does not exist" in cli("ingest", files, "--store", "s3://no-such-bucket/x", code=1).err
 
