@@ -74,6 +74,22 @@ def prefect(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def empty_mlflow_database(tmp_path_factory):
+    from mlflow import MlflowClient
+
+    path = tmp_path_factory.mktemp("mlflow") / "mlflow.db"
+    MlflowClient(f"sqlite:///{path}").search_experiments()
+    return path
+
+
+@pytest.fixture
+def services(prefect, empty_mlflow_database, home):
+    """Prefect, and an MLflow database in the workspace, copied because its migrations take seconds."""
+    home.mkdir()
+    shutil.copy(empty_mlflow_database, home)
+
+
+@pytest.fixture(scope="session")
 def company_files():
     if not (SHARED / "company").is_dir():
         pytest.skip("the paper's company data is not in ../shared/data/company")

@@ -49,7 +49,7 @@ def test_exp(replay):
 
 
 def test_beta(replay):
-    summaries = [summarise(replay(TEST, smoothing=0, beta=beta)) for beta in (0.1, 0.2, 0.5, 0.9)]
+    summaries = [summarise(replay(TEST, smoothing=0, beta=beta, iterations=300)) for beta in (0.1, 0.2, 0.5, 0.9)]
     assert [summary["arc_difference"] for summary in summaries] == pytest.approx([27.8, 23.6, 20.0, 19.2], abs=2.5)
     assert (np.diff([summary["km"] for summary in summaries]) > 0).all()
 

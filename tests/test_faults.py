@@ -1,5 +1,4 @@
 import datetime as dt
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -23,7 +22,7 @@ from tests.cases import (
     wait_until,
 )
 
-pytestmark = pytest.mark.usefixtures("prefect")
+pytestmark = pytest.mark.usefixtures("services")
 YESTERDAY = DAY - dt.timedelta(1)
 
 
@@ -71,19 +70,16 @@ def test_after_a_kill_at_each_write_the_next_night_finishes_the_job(second_night
     with monkeypatch.context() as down:
         down.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{free_port()}")
         subprocess.run([sys.executable, Path(__file__).with_name("killed_night.py"), home, str(DAY)], check=True)
-    from mlflow import MlflowClient
-
-    MlflowClient(f"sqlite:///{tmp_path}/empty.db").search_experiments()
     copies = list(tmp_path.glob("home-*"))
     assert len(copies) > 20
     for copy in copies:
         assert cli("status", "--json", "--home", copy).json["rows"]["routes"] in (28, 32)
-        shutil.copy(tmp_path / "empty.db", copy / "mlflow.db")
         cli("nightly", "--date", DAY, "--home", copy)
         assert_finished(cli, copy)
 
 
 def test_two_nights_at_once_do_the_work_once(second_night, cli, home):
+    (home / "mlflow.db").unlink()  # so that both want to create it
     command = [LEARNROUTE, "nightly", "--date", str(DAY)]
     nights = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(2)]
     outputs = [night.communicate()[0] for night in nights]

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 import learnroute
+from benchmarks.company import synthetic_files
+from learnroute import synthetic
 from learnroute.cli.parser import build_parser
 from learnroute.settings import Settings, flag
 
@@ -31,6 +33,8 @@ def squeezed(text):
 def test_commands_run_and_print_what_is_shown(cli, page, tmp_path, monkeypatch):
     monkeypatch.delenv("LEARNROUTE_HOME")
     shutil.copytree(ROOT / "docs" / "example", tmp_path / "docs" / "example")
+    if "--home learnroute-demo" in "".join(blocks(page, "sh")):  # the demo itself is run from the installed wheel
+        cli("ingest", synthetic_files(synthetic.Company(days=21), tmp_path / "files"), "--home", "learnroute-demo")
     outputs = []
     for line in "".join(blocks(page, "sh")).splitlines():
         match shlex.split(line):

@@ -15,7 +15,7 @@ from learnroute.flows.server import free_port
 from learnroute.storage.store import Store
 from tests.cases import LEARNROUTE, answers, needs_proc, processes_in, running, wait_until
 
-pytestmark = [pytest.mark.services, pytest.mark.usefixtures("prefect")]
+pytestmark = [pytest.mark.services, pytest.mark.usefixtures("services")]
 
 
 def plans(result):
