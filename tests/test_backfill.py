@@ -102,6 +102,7 @@ def test_tracking_catches_up_and_survives_a_deleted_experiment(cli, files, home,
 
 
 def test_a_database_whose_creation_was_cut_short_is_made_again(cli, files, write, home):
+    (home / "mlflow.db").unlink()
     write("home/mlflow.db.unfinished", "")
     with closing(sqlite3.connect(home / "mlflow.db")) as database:
         database.execute("create table experiments (half text)")
