@@ -1,17 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PACKAGES := cli flows mlflow_config reports storage tasks
+PACKAGES := api cli flows mlflow_config reading reports storage tasks
 
 .PHONY: install demo test test-services lint pins
 
 install: $(VENV)/installed
 
 # uv only makes this quick. Prefect starts three times as fast with its bytecode compiled.
+# Editors and type checkers cannot follow the editable install's import hook, so the folders are also linked into
+# learnroute/, where they install, and that is put on the path.
 $(VENV)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint constraints.txt --editable '.[dev]'
+	for package in $(PACKAGES); do ln -sfn ../$$package learnroute/$$package; done
+	mkdir -p $(VENV)/checkout && ln -sfn "$(CURDIR)/learnroute" $(VENV)/checkout/learnroute
+	for site in $(VENV)/lib/python*/site-packages; do echo ../../../checkout > $$site/learnroute-checkout.pth; done
 	$(BIN)/python -m compileall -q learnroute $(PACKAGES)
 	touch $@
 
@@ -24,13 +29,11 @@ test: install
 test-services: install
 	$(BIN)/pytest -n 2 --dist loadfile -m services
 
-# mypy and import-linter need the folders arranged as they install.
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/typed && mkdir -p build/typed && cp -R learnroute build/typed && cp -R $(PACKAGES) build/typed/learnroute
-	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache learnroute
-	cd build/typed && $(abspath $(BIN))/lint-imports --no-cache --no-logo ../../pyproject.toml
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 pins: install
 	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -5,12 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from learnroute import synthetic
-from learnroute.evaluation import Outcome, Period, evaluate
-from learnroute.settings import Settings
-from learnroute.storage.days import load_actual, load_day
-from learnroute.storage.ingest import ingest
-from learnroute.storage.reading.files import read_paths
-from learnroute.storage.reading.options import ReadOptions
+from learnroute.api.day import load_day
+from learnroute.api.ingesting import ingest
+from learnroute.domain.outcome import Outcome
+from learnroute.domain.period import Period
+from learnroute.domain.settings import Settings
+from learnroute.reading.files import read_sources
+from learnroute.reading.options import ReadOptions
+from learnroute.scoring.evaluation import evaluate
+from learnroute.storage.days import load_actual
 from learnroute.storage.store import Store
 
 TEST = Period(last=7)
@@ -21,7 +24,7 @@ DRIFT = dt.date(2024, 6, 4)
 class Company:
     def __init__(self, files: Path, store: Path):
         self.store = Store(str(store))
-        ingest(self.store, read_paths([files], ReadOptions()), Settings())
+        ingest(self.store, read_sources([files], ReadOptions()), Settings())
         self.snapshot = self.store.read(lambda snapshot: snapshot)
         self.dates = self.snapshot.dates("routes")
         self._days = {}

@@ -11,9 +11,9 @@ import xlsxwriter
 
 from benchmarks.measuring import LEARNROUTE, report, run, timed
 from learnroute import Settings, synthetic
-from learnroute.storage.ingest import ingest
-from learnroute.storage.reading.files import read_paths
-from learnroute.storage.reading.options import ReadOptions
+from learnroute.api.ingesting import ingest
+from learnroute.reading.files import read_sources
+from learnroute.reading.options import ReadOptions
 from learnroute.storage.store import Store
 
 
@@ -28,7 +28,7 @@ def speed(folder: Path):
 
     def ours():
         return timed(
-            lambda: ingest(Store(tempfile.mkdtemp(dir=folder)), read_paths([file], ReadOptions()), Settings())
+            lambda: ingest(Store(tempfile.mkdtemp(dir=folder)), read_sources([file], ReadOptions()), Settings())
         )[1]
 
     def plain():

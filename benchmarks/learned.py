@@ -11,9 +11,10 @@ import pandas as pd
 from benchmarks.company import DEVELOPMENT, TEST, Company, synthetic_files
 from benchmarks.measuring import company_parser, report
 from learnroute import synthetic
-from learnroute.evaluation import Period, interval, paired_difference, summarise
+from learnroute.domain.period import Period
 from learnroute.models.learned import training
 from learnroute.models.learned.features import DayFeatures
+from learnroute.scoring.evaluation import interval, paired_difference, summarise
 
 MODELS = ("learned", "markov", "last-plan", "distance")
 FAMILIES = {

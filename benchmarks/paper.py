@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 from benchmarks.company import DRIFT, TEST, Company
 from benchmarks.measuring import company_parser
 from learnroute import Settings
-from learnroute.evaluation import Period, summarise
+from learnroute.domain.period import Period
+from learnroute.domain.settings import SCHEMES
 from learnroute.reports import charts
 from learnroute.reports.maps import Canvas
+from learnroute.scoring.evaluation import summarise
 
-SCHEMES = ("unif", "time", "time2", "simi", "simi2", "exp")
 PAPER = {"model": "markov", "smoothing": 1}
 DISTANCE = {"model": "distance"}
 

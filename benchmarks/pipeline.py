@@ -6,9 +6,9 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measuring import LEARNROUTE, company_parser, report, run
+from learnroute.domain.settings import SCHEMES
 
 ROUNDS = 3
-SCHEMES = ("exp", "unif", "time", "time2", "simi", "simi2")
 GRID = [*(f"--scheme={scheme}" for scheme in SCHEMES), "--beta=0.2", "--beta=1"]
 
 

@@ -14,9 +14,9 @@ import pyvrp
 from benchmarks.company import synthetic_files
 from benchmarks.measuring import LEARNROUTE, report, run
 from learnroute import Settings, synthetic
+from learnroute.api.day import load_day
 from learnroute.solvers.solution import arc_cost
-from learnroute.storage.days import load_day
-from learnroute.storage.workspace import Workspace
+from learnroute.storage.folders import Folders
 
 LARGE = synthetic.Company(10_000, 1_000, 1_095, stops_a_route=20, regular_share=0.6, drift_at=None)
 
@@ -54,7 +54,7 @@ def history(folder: Path):
 
 def warm_start(home: Path, model: str):
     settings = Settings(model=model, time_limit=9.5)
-    day = Workspace(home).store.read(lambda snapshot: load_day(snapshot, LARGE.next_day, [settings]))
+    day = Folders(home).store.read(lambda snapshot: load_day(snapshot, LARGE.next_day, [settings]))
     problem, preferences = day.problem, day.estimate(settings)
     proposal = day.solve(preferences, settings)
     ours = arc_cost([[problem.nodes[stop] for stop in route.stops] for route in proposal.plan.routes], preferences.cost)

@@ -4,19 +4,17 @@ import logging
 import os
 from argparse import Namespace
 
-from learnroute.cli.configuration import Configuration
 from learnroute.cli.display import print_json, print_plan
-from learnroute.cli.planning import report_on
-from learnroute.cli.replaying import backfill_json, finish, print_backfill, replay
-from learnroute.errors import InputError
-from learnroute.evaluation import Period
-from learnroute.problem import MAX_STOPS_A_DAY
-from learnroute.reports.documents import day_json
-from learnroute.reports.formats import WRITERS
+from learnroute.cli.options import configuration_of, workspace_of
+from learnroute.cli.replaying import finish, print_backfill, run_backfill
+from learnroute.domain.errors import InputError
+from learnroute.domain.problem import MAX_STOPS_A_DAY
+from learnroute.reports.canonical import canonical_csv
 from learnroute.storage import outbox
-from learnroute.storage.canonical import canonical_csv
 from learnroute.storage.files import write_atomically
 from learnroute.synthetic import Company, generate
+
+_HOME = "learnroute-demo"
 
 log = logging.getLogger(__name__)
 
@@ -27,31 +25,32 @@ def demo(options: Namespace) -> int:
             f"--days must be 1 or more, and --stops from 1 to --customers (at most {MAX_STOPS_A_DAY // 2})."
         )
     company = Company(options.customers, options.stops, options.days, seed=options.seed)
-    configuration = Configuration(options, default_home="learnroute-demo")
-    workspace, settings = configuration.workspace, configuration.settings
-    folder = workspace.home / "synthetic-data"
+    configuration = configuration_of(options, _HOME).overridden({"last": 2})
+    folders = configuration.folders
+    folder = folders.home / "synthetic-data"
     receipt = folder / ".company"
     is_rerun = receipt.is_file() and receipt.read_text() == repr(company)
-    if not is_rerun and workspace.store.read(lambda snapshot: any(snapshot.parts.values())):
+    if not is_rerun and folders.store.read(lambda snapshot: any(snapshot.parts.values())):
         raise InputError(
-            f"{workspace.store.location} holds other data, which the demo would mix with. Give it another --home."
+            f"{folders.store.location} holds other data, which the demo would mix with. Give it another --home."
         )
 
     log.info("Generating a synthetic company in %s", os.path.relpath(folder))
     write_atomically(receipt, repr(company).encode())
     for kind, rows in generate(company).items():
         write_atomically(folder / f"{kind}.csv", canonical_csv(kind, rows).encode())
-    replayed = replay(configuration, Period(last=2), settings, [folder])
-    report = report_on(workspace, company.next_day, settings, for_page=True)
-    out = workspace.outbox(company.next_day)
-    outbox.publish(out, {name: WRITERS[name.removeprefix("plan")](report) for name in outbox.FILES})
+    replayed = run_backfill(configuration, [folder])
+    out = folders.outbox(company.next_day)
+    day = workspace_of(options, _HOME).plan(company.next_day, out=out / "plan.html")
+    for name in outbox.FILES:
+        day.save(out / name)
 
     if options.json:
-        print_json(backfill_json(replayed) | {"plan": day_json(report.outcome)})
+        print_json(replayed.to_dict() | {"plan": day.to_dict()})
     else:
         print("\nThe last two weeks, each day planned from the days before it:\n")
-        print_backfill(replayed, settings)
+        print_backfill(replayed)
         print("\nThe next day:\n")
-        print_plan(report.outcome)
+        print_plan(day.proposal, {})
         print(f"\nThe planner's page: {os.path.relpath(out / 'plan.html')}")
     return finish(configuration, replayed)

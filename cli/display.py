@@ -4,15 +4,15 @@ import json
 import logging
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from learnroute.evaluation import Interval, Outcome, Standing, summarise
-from learnroute.proposal import Sheet
-from learnroute.wording import clock, count, number
+from learnroute.domain.proposal import Proposal, Sheet
+from learnroute.domain.wording import clock, count, figure, number
 
 log = logging.getLogger(__name__)
 
@@ -35,19 +35,11 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text: Seq
     Console(width=None if sys.stdout.isatty() else 160).print(table)
 
 
-def figure(value: float | None, digits: int = 1) -> str:
-    return "" if value is None else f"{value:,.{digits if abs(value) >= 1 or value == 0 else 2}f}"
-
-
-def print_plan(outcome: Outcome) -> None:
-    proposal = outcome.proposal
-    facts = [count(len(proposal.sheets), "route"), count(len(proposal.plan.stops), "stop")]
-    facts += [] if proposal.km is None else [f"{figure(proposal.km)} km"]
+def print_plan(proposal: Proposal, scores: Mapping[str, Any]) -> None:
+    proof = ""
     if proposal.optimal is not None:
-        facts.append(
-            "proven optimal" if proposal.optimal else f"not proven optimal (gap {figure(proposal.gap) or '?'}%)"
-        )
-    print(f"{proposal.date:%A} {proposal.date}: {', '.join(facts)}")
+        proof = ", proven optimal" if proposal.optimal else f", not proven optimal (gap {figure(proposal.gap) or '?'}%)"
+    print(f"{proposal.headline}{proof}")
     if not proposal.feasible:
         print(f"INFEASIBLE, not a valid plan. {proposal.reason}")
     elif proposal.unserved:
@@ -71,9 +63,9 @@ def print_plan(outcome: Outcome) -> None:
             for leg, sheet, start in unsure[:_MOST_UNSURE]
         )
         print_table(["Vehicle", "Leg", "Sure", "Reason"], rows, text=(0, 1, 3))
-    if outcome.arc_difference is not None:
-        km = "" if outcome.actual_km is None else f" of {figure(outcome.actual_km)} km"
-        print(f"\nAgainst the actual plan{km}: {differences(outcome.arc_difference, outcome.route_difference)}.")
+    if scores.get("arc_difference") is not None:
+        km = "" if scores.get("actual_km") is None else f" of {figure(scores['actual_km'])} km"
+        print(f"\nAgainst the actual plan{km}: {differences(scores['arc_difference'], scores['route_difference'])}.")
 
 
 def differences(arcs: float, routes: float | None) -> str:
@@ -96,59 +88,6 @@ def _sheet_row(sheet: Sheet) -> list[str]:
         familiar,
         " → ".join(stops),
     ]
-
-
-def print_days(outcomes: Sequence[Outcome]) -> None:
-    def row(outcome: Outcome) -> list[str]:
-        proposal = outcome.proposal
-        figures = (outcome.arc_difference, outcome.route_difference, proposal.km, outcome.actual_km)
-        note = (
-            "INFEASIBLE" if not proposal.feasible else f"{len(proposal.unserved)} left out" if proposal.unserved else ""
-        )
-        note = note or ("not proven optimal" if proposal.optimal is False else "")
-        return [f"{outcome.date} {outcome.date:%a}", str(len(proposal.plan.stops)), *map(figure, figures), note]
-
-    print_table(["Day", "Stops", "AD %", "RD %", "km", "Actual km", "Note"], map(row, outcomes), text=(0, 6))
-
-
-def print_means(results: Mapping[str, Sequence[Outcome]]) -> None:
-    summaries = {name: summarise(outcomes) for name, outcomes in results.items()}
-    first = next(iter(summaries.values()))
-    rows = [
-        [
-            name,
-            *(figure(summary[key]) for key in ("arc_difference", "route_difference", "km")),
-            str(summary["infeasible_days"] or ""),
-        ]
-        for name, summary in summaries.items()
-    ]
-    planners = [] if first["actual_km"] is None else [["the planners", "", "", figure(first["actual_km"]), ""]]
-    print_table([f"Mean of {count(first['days'], 'day')}", "AD %", "RD %", "km", "Infeasible"], rows + planners)
-    print("\nAD: the share of the planners' legs that the proposal lacks. RD: the share of stops on another route.")
-
-
-def print_ranking(standings: Sequence[Standing]) -> None:
-    def against(gap: Interval) -> str:
-        bounds = "" if gap.low is None else f" [{gap.low:+.1f}, {gap.high:+.1f}]"
-        return f"{gap.mean:+.1f}{bounds}{' *' if gap.excludes_zero else '  '}"
-
-    rows = [
-        [
-            standing.name,
-            figure(standing.summary["arc_difference"]),
-            against(standing.arc_gap) if place else "best",
-            figure(standing.summary["route_difference"]),
-            against(standing.route_gap) if place else "",
-            figure(standing.summary["km"]),
-            str(standing.summary["infeasible_days"] or ""),
-        ]
-        for place, standing in enumerate(standings)
-    ]
-    print_table(["Setting", "AD %", "against best", "RD %", "against best", "km", "Infeasible"], rows)
-    print(
-        f"\nMeans over {count(standings[0].summary['days'], 'day')}, with 95% intervals of the day-by-day difference "
-        "from the first row.\nWithout a *, the difference may be noise."
-    )
 
 
 def warn(messages: Iterable[str]) -> None:

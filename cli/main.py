@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from learnroute.cli.parser import build_parser
-from learnroute.errors import InputError, ServiceError
+from learnroute.domain.errors import InputError, ServiceError
 
 OK, FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
 

@@ -4,7 +4,6 @@ import datetime as dt
 import logging
 import os
 from argparse import Namespace
-from dataclasses import asdict
 from typing import TYPE_CHECKING, cast
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -12,24 +11,23 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from cronsim import CronSim, CronSimError
 from tzlocal import get_localzone_name
 
-from learnroute.cli.configuration import Configuration
 from learnroute.cli.display import differences, print_json, print_plan, warn
 from learnroute.cli.main import INFEASIBLE, OK
-from learnroute.errors import InputError
+from learnroute.cli.options import configuration_of
+from learnroute.domain.errors import InputError
 from learnroute.flows.server import free_port, prefect_server
 from learnroute.mlflow_config import location
 from learnroute.mlflow_config.tracker import Tracker
-from learnroute.reports.documents import day_json
 
 if TYPE_CHECKING:
-    from learnroute.flows.nightly import Night
+    from learnroute.api.night import Night
 
 log = logging.getLogger(__name__)
 
 
 def nightly(options: Namespace) -> int:
-    configuration = Configuration(options)
-    workspace, settings, reading = configuration.workspace, configuration.settings, configuration.reading
+    configuration = configuration_of(options)
+    workspace, settings, reading = configuration.folders, configuration.settings, configuration.reading
     with prefect_server(workspace.prefect_home) as wait:
         from learnroute.flows.nightly import nightly as nightly_flow
 
@@ -38,19 +36,7 @@ def nightly(options: Namespace) -> int:
     warn(f"Drift alert: {alert.message}" for alert in night.alerts)
     warn(night.planned.proposal.notes if night.planned else ())
     if options.json:
-        print_json(
-            {
-                "date": night.date,
-                "state": night.state,
-                "ingested": night.delivery.ingested,
-                "rejected": [{"file": name, "reason": reason} for name, reason in night.delivery.rejected.items()],
-                "waiting": night.delivery.waiting,
-                "scored": [day_json(outcome) for outcome in night.scored],
-                "alerts": [asdict(alert) for alert in night.alerts],
-                "plan": night.planned and day_json(night.planned),
-                "tracked": night.tracked,
-            }
-        )
+        print_json(night.to_dict())
     else:
         _print_night(night, os.path.relpath(workspace.outbox(night.date)))
     return INFEASIBLE if night.state == "Infeasible" else OK
@@ -66,13 +52,13 @@ def _print_night(night: "Night", folder: str) -> None:
     if night.planned is None:
         print(f"No orders for {night.date}, so there is nothing to plan.")
         return
-    print_plan(night.planned)
+    print_plan(night.planned.proposal, night.planned.figures)
     print(f"\nThe plan is in {folder}" if night.is_new else f"\nThis plan was already issued, in {folder}")
 
 
 def serve(options: Namespace) -> None:
-    configuration = Configuration(options)
-    workspace, settings, reading = configuration.workspace, configuration.settings, configuration.reading
+    configuration = configuration_of(options)
+    workspace, settings, reading = configuration.folders, configuration.settings, configuration.reading
     timezone = options.timezone or get_localzone_name() or "UTC"
     first_run = _next_run(options.cron, timezone)
     workspace.inbox.mkdir(parents=True, exist_ok=True)
@@ -120,7 +106,7 @@ def ui(options: Namespace) -> None:
         return
     if free_port(options.port) != options.port:
         raise InputError(f"--port {options.port} is in use. Choose another.")
-    workspace = Configuration(options).workspace
+    workspace = configuration_of(options).folders
     if not uri and not workspace.mlflow_database.exists():
         raise InputError(f"{workspace.home} has no runs yet. Run a backfill, or name the workspace with --home.")
     command, environment = location.ui_process(workspace, options.port)

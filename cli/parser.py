@@ -8,8 +8,8 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from learnroute import __version__
-from learnroute.settings import Settings, flag
-from learnroute.storage.reading.options import ReadOptions
+from learnroute.domain.settings import Settings, flag
+from learnroute.reading.options import ReadOptions
 
 
 def iso_date(text: str) -> dt.date:
@@ -77,14 +77,14 @@ def build_parser() -> argparse.ArgumentParser:
         help="%(choices)s",
     )
 
-    command("status", "data", "say what is stored, and what is odd about it")
+    command("status", "status", "say what is stored, and what is odd about it")
 
     sub = command("plan", "planning", "propose a plan for a date's orders")
     sub.add_argument("day", metavar="DATE", type=iso_date)
     sub.add_argument("--out", metavar="FILE", type=Path, help="also write .csv, .xlsx, .html, .geojson or .json")
     _add_fields(sub, "settings", Settings)
 
-    sub = command("score", "scoring", "compare two routes files, and list the rules that they break")
+    sub = command("score", "planning", "compare two routes files, and list the rules that they break")
     sub.add_argument("proposed", metavar="PROPOSED", type=Path)
     sub.add_argument("actual", metavar="ACTUAL", type=Path)
     _add_reading(sub)

@@ -1,54 +1,39 @@
-"""The command that plans one day, with no server involved."""
+"""Commands on one day's plan, with no server involved."""
 
-import datetime as dt
 import logging
 from argparse import Namespace
 
-from learnroute.cli.configuration import Configuration
-from learnroute.cli.display import print_json, print_plan, warn
+from learnroute.cli.display import differences, print_json, print_plan, print_table
 from learnroute.cli.main import INFEASIBLE, OK
-from learnroute.diagnosis import refuse_oversized
-from learnroute.errors import InputError
-from learnroute.evaluation import evaluate
-from learnroute.reports.documents import day_json
-from learnroute.reports.formats import WRITERS
-from learnroute.reports.report import DayReport, day_report, with_shortest
-from learnroute.settings import Settings
-from learnroute.storage.days import load_actual, load_day
-from learnroute.storage.files import write_atomically
-from learnroute.storage.workspace import Workspace
+from learnroute.cli.options import workspace_of
+from learnroute.domain.wording import count, figure
 
 log = logging.getLogger(__name__)
 
 
 def plan(options: Namespace) -> int:
-    configuration = Configuration(options)
-    suffix = options.out.suffix.lower() if options.out else None
-    if suffix is not None and (suffix not in WRITERS or options.out.is_dir()):
-        raise InputError(f"--out {options.out}: give a file that ends in {', '.join(WRITERS)}.")
-    report = report_on(configuration.workspace, options.day, configuration.settings, for_page=suffix == ".html")
-    proposal = report.outcome.proposal
-    warn(proposal.notes)
-    if suffix is not None:
-        write_atomically(options.out, WRITERS[suffix](report))
+    day = workspace_of(options).plan(options.day, out=options.out)
+    if options.out:
         log.info("Wrote %s", options.out)
     if options.json:
-        print_json(day_json(report.outcome))
+        print_json(day.to_dict())
     else:
-        print_plan(report.outcome)
-    if not proposal.feasible:
-        log.error("%s has no feasible plan. %s", proposal.date, proposal.reason)
-    return OK if proposal.feasible else INFEASIBLE
+        print_plan(day.proposal, day.to_dict())
+    if not day.proposal.feasible:
+        log.error("%s has no feasible plan. %s", options.day, day.proposal.reason)
+    return OK if day.proposal.feasible else INFEASIBLE
 
 
-def report_on(workspace: Workspace, date: dt.date, settings: Settings, for_page: bool) -> DayReport:
-    """Plan a day. A page also needs the shortest plan, to compare with."""
-    day = workspace.store.read(lambda snapshot: load_day(snapshot, date, [settings], workspace.cache))
-    if date not in workspace.store.read(lambda snapshot: snapshot.dates("routes")):
-        refuse_oversized(day.problem, settings)
-    variants = with_shortest(settings, day.problem) if for_page else [settings]
-    preferences = [day.estimate(variant) for variant in variants]
-    proposals = [day.solve(*pair) for pair in zip(preferences, variants, strict=True)]
-    actual = workspace.store.read(lambda snapshot: load_actual(snapshot, date))
-    outcomes = [evaluate(proposal, actual, day.problem.geography) for proposal in proposals]
-    return day_report(day, variants, preferences[0], outcomes, actual)
+def score(options: Namespace) -> None:
+    scores = workspace_of(options).score(options.proposed, options.actual)
+    if options.json:
+        print_json(scores)
+        return
+    days, measures = scores["days"], ("arc_difference", "route_difference")
+    if len(days) > 1:
+        print_table(["Day", "AD %", "RD %"], ([str(day["date"]), *(figure(day[m]) for m in measures)] for day in days))
+    print(f"{f'Mean of {len(days)} days: ' if len(days) > 1 else ''}{differences(*(scores[m] for m in measures))}")
+    for violation in scores["violations"]:
+        print(f"{getattr(options, violation['plan'])}, {violation['date']}: {violation['message']}")
+    if (checked := sum(day["checked"] for day in days)) and not scores["violations"]:
+        print(f"Neither plan breaks a rule of the stored orders and fleet ({count(checked, 'day')} checked).")

@@ -1,1 +1,1 @@
-"""Prefect flows: one day, backfill, compare and nightly."""
+"""Prefect flows. `backfill`, `compare` and `nightly` are public, each in the module of its name."""

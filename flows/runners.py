@@ -9,9 +9,9 @@ from typing import Any
 
 from prefect.task_runners import ProcessPoolTaskRunner, ThreadPoolTaskRunner
 
-from learnroute.errors import InputError, ServiceError
+from learnroute.domain.errors import InputError, ServiceError
 
-LARGE_DAY = 100
+STOPS_FOR_PROCESSES = 100
 """From this many stops on, a day takes long enough to repay the seconds that a worker process needs to start."""
 
 
@@ -19,7 +19,7 @@ def task_runner(workers: int | None, dask: str | None, most_stops: int) -> Abstr
     if dask is not None:
         return _on_dask(dask)
     workers = workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count())
-    if workers == 1 or most_stops < LARGE_DAY:
+    if workers == 1 or most_stops < STOPS_FOR_PROCESSES:
         return ThreadPoolTaskRunner(workers)
     # PyVRP releases the GIL, but needs it back at every iteration. Waiting for it costs threads up to a third.
     return ProcessPoolTaskRunner(workers, initializer=_end_with_parent)

@@ -4,21 +4,22 @@ from prefect import serve
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
+from learnroute.domain.settings import Settings
 from learnroute.flows.backfill import backfill
 from learnroute.flows.nightly import nightly
-from learnroute.settings import Settings
-from learnroute.storage.reading.options import ReadOptions
-from learnroute.storage.workspace import Workspace
+from learnroute.reading.options import ReadOptions
+from learnroute.storage.folders import Folders
 
 
 def serve_flows(
-    workspace: Workspace, settings: Settings, reading: ReadOptions, cron: str, timezone: str, days_ahead: int
+    workspace: Folders, settings: Settings, reading: ReadOptions, cron: str, timezone: str, days_ahead: int
 ) -> None:
     """Returns when the process is told to stop."""
     shared = {
         "workspace": {"home": str(workspace.home), "store_url": workspace.store_url},
         "settings": settings.model_dump(mode="json"),
         "reading": reading.model_dump(mode="json"),
+        "options": {},
     }
     every_night = nightly.to_deployment(
         workspace.name,

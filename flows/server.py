@@ -19,7 +19,7 @@ from pathlib import Path
 import httpx
 from filelock import FileLock
 
-from learnroute.errors import ServiceError
+from learnroute.domain.errors import ServiceError
 
 _STARTUP_SECONDS = 300
 _CLIENT = {

@@ -1,21 +1,21 @@
 """Learn route planners' habits from their past plans, and propose the routes that need the fewest edits.
 
-The names in ``__all__`` are the public API. Every other module is internal.
+The public API is the names in ``__all__`` here and in ``learnroute.api``, and the flows. docs/api.md describes it.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from learnroute.errors import InputError
-    from learnroute.geography import Geography
-    from learnroute.history import History
-    from learnroute.metrics import arc_difference, route_difference
+    from learnroute.domain.errors import InputError, ServiceError
+    from learnroute.domain.geography import Geography
+    from learnroute.domain.history import History
+    from learnroute.domain.plans import Plan, Route
+    from learnroute.domain.problem import Order, Problem, Vehicle
+    from learnroute.domain.proposal import Proposal
+    from learnroute.domain.settings import Settings
     from learnroute.planning import learn, propose
-    from learnroute.plans import Plan, Route
-    from learnroute.problem import Order, Problem, Vehicle
-    from learnroute.proposal import Proposal
-    from learnroute.settings import Settings
+    from learnroute.scoring.metrics import arc_difference, route_difference
 
 __version__ = "1.0.0"
 
@@ -28,6 +28,7 @@ __all__ = [
     "Problem",
     "Proposal",
     "Route",
+    "ServiceError",
     "Settings",
     "Vehicle",
     "arc_difference",
@@ -36,7 +37,11 @@ __all__ = [
     "route_difference",
 ]
 
-_MODULES = ("errors", "settings", "plans", "metrics", "geography", "problem", "history", "proposal", "planning")
+_MODULES = (
+    *(f"domain.{name}" for name in ("errors", "settings", "plans", "geography", "problem", "history", "proposal")),
+    "scoring.metrics",
+    "planning",
+)
 
 
 def __getattr__(name: str) -> object:

@@ -1,28 +1,36 @@
-"""From history and a day's orders to a checked proposal."""
+"""A day: from history to preferences, and from those to a checked proposal."""
 
+import datetime as dt
+import hashlib
 import time
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from learnroute import diagnosis
-from learnroute.capacity import vehicles_in_force
-from learnroute.familiarity import Crew, hand_out
-from learnroute.history import History
+from learnroute.dispatch.familiarity import MEMORY_DAYS, Crew, hand_out
+from learnroute.dispatch.reasons import Witness
+from learnroute.dispatch.sheets import total_km, write_sheet
+from learnroute.domain.digest import digest
+from learnroute.domain.given import expect
+from learnroute.domain.history import History
+from learnroute.domain.partition import Cache, Past, partition
+from learnroute.domain.plans import Plan, Route
+from learnroute.domain.preferences import Preferences
+from learnroute.domain.problem import Problem
+from learnroute.domain.proposal import Proposal
+from learnroute.domain.settings import Settings
 from learnroute.models import distance, last_plan, markov
 from learnroute.models.learned import model as learned
-from learnroute.models.preferences import Preferences
-from learnroute.partition import Past, partition
-from learnroute.plans import Plan, Route
-from learnroute.problem import Problem
-from learnroute.proposal import Proposal
-from learnroute.reasons import Witness
-from learnroute.rules import Rules
-from learnroute.settings import Settings
-from learnroute.sheets import total_km, write_sheet
-from learnroute.solvers import choice
-from learnroute.splitting import take_full_loads
-from learnroute.violations import violations
+from learnroute.rules import diagnosis
+from learnroute.rules.limits import vehicles_in_force
+from learnroute.rules.roads import missing_roads
+from learnroute.rules.rules import Rules
+from learnroute.rules.splitting import take_full_loads
+from learnroute.rules.violations import violations
+from learnroute.scoring.metrics import expected_route_difference
+from learnroute.solvers import choice, heuristic
 
 MODELS = {
     "distance": distance.estimate,
@@ -32,20 +40,78 @@ MODELS = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class Day:
+    """A day's problem and the history before it. It holds nothing of that day's actual plan."""
+
+    problem: Problem
+    history: History
+    notes: tuple[str, ...] = ()
+    """What had to be assumed to make the problem."""
+    cache: Cache | None = None
+
+    def past(self, settings: Settings) -> Past:
+        return replace(partition(self.history, self.problem.date, settings), cache=self.cache)
+
+    def rules(self, settings: Settings) -> Rules:
+        return _rules(self.problem, self.past(settings), settings)
+
+    def estimate(self, settings: Settings) -> Preferences:
+        return _estimate(self.problem, self.past(settings), settings)
+
+    def solve(self, preferences: Preferences, settings: Settings) -> Proposal:
+        proposal = _solve(self.problem, self.past(settings), preferences, settings)
+        return replace(proposal, notes=self.notes + proposal.notes)
+
+    @cached_property
+    def _inputs(self) -> bytes:
+        problem, geography = self.problem, self.problem.geography
+        places = geography.digest([*problem.stops, *self.history.visits["stop"].unique()])
+        names = [geography.names.get(stop) for stop in problem.labels]
+        minutes = b"" if geography.roads is None else np.array(geography.minutes(problem.stops, 1)).tobytes()
+        described = repr((problem.date, problem.orders, problem.vehicles, problem.labels, places, names))
+        return hashlib.sha256(described.encode() + minutes).digest()
+
+    def fingerprint(self, settings: Settings) -> str:
+        """Changes when anything does that this day's proposal is made from."""
+        dates = self.history.dates.tolist()
+        needed = set(dates_needed(dates, self.problem.date, [settings]))
+        days = (self.history.day_hashes[32 * n : 32 * n + 32] for n, date in enumerate(dates) if date in needed)
+        return digest(self._inputs, *days, settings.model_dump_json())
+
+
 def learn(problem: Problem, history: History, settings: Settings | None = None) -> Preferences:
     """The planners' preferences among the problem's stops, from the days of `history` before its date."""
-    settings = settings or Settings()
-    return estimate(problem, partition(history, problem.date, settings), settings)
+    day, settings = _checked(problem, history, settings)
+    return day.estimate(settings)
 
 
 def propose(problem: Problem, history: History, settings: Settings | None = None) -> Proposal:
     """The plan that should need the fewest edits, learned from the days of `history` before the problem's date."""
-    settings = settings or Settings()
-    past = partition(history, problem.date, settings)
-    return solve(problem, past, estimate(problem, past, settings), settings)
+    day, settings = _checked(problem, history, settings)
+    return day.solve(day.estimate(settings), settings)
 
 
-def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
+def _checked(problem: Problem, history: History, settings: Settings | None) -> tuple[Day, Settings]:
+    depot = expect(problem, Problem, "problem").geography.depot
+    expect(history, History, "history", "Make one with History.of or History.from_frame.")
+    day = Day(problem, history if depot in problem.nodes else history.without_depot(depot))
+    return day, Settings() if settings is None else expect(settings, Settings, "settings")
+
+
+def dates_needed(stored: list[dt.date], day: dt.date, variants: Sequence[Settings]) -> list[dt.date]:
+    """The stored days that any of the settings learns from."""
+    earlier = [date for date in stored if date < day]
+    like = {date for date in earlier if date.weekday() == day.weekday()}
+    if not like or any(settings.partition == "none" for settings in variants):
+        return earlier
+    # Other weekdays matter only as far back as the longest memory that looks across weekdays.
+    uses_learned = any(settings.model == "learned" for settings in variants)
+    memory = learned.DAYS_NEEDED if uses_learned else MEMORY_DAYS
+    return sorted(like.union(earlier[-memory:]))
+
+
+def _estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     if settings.model == "distance" or settings.beta == 0:
         return distance.estimate(problem, past, settings)
     if past.like_days:
@@ -59,18 +125,20 @@ def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     return Preferences(problem.labels, np.full((size, size), 1 / size), np.ones((size, size)), notes=(note,))
 
 
-def rules_for(problem: Problem, past: Past, settings: Settings) -> Rules:
+def _rules(problem: Problem, past: Past, settings: Settings) -> Rules:
     vehicles = tuple(vehicles_in_force(problem, past, settings))
     return Rules(problem if vehicles == problem.vehicles else replace(problem, vehicles=vehicles), settings)
 
 
-def solve(problem: Problem, past: Past, preferences: Preferences, settings: Settings) -> Proposal:
-    rules = rules_for(problem, past, settings)
+def _solve(problem: Problem, past: Past, preferences: Preferences, settings: Settings) -> Proposal:
+    rules = _rules(problem, past, settings)
     diagnosis.refuse_bad_orders(rules)
     routes, rest = take_full_loads(rules) if settings.split_orders else ([], rules)
 
+    precedents = preferences.precedents
+    regrouping = partial(expected_route_difference, scenarios=precedents) if precedents else None
     started = time.perf_counter()
-    solution = choice.solve(rest, preferences)
+    solution = choice.solve(rest, preferences, regrouping)
     seconds = time.perf_counter() - started
 
     tours, crews = hand_out(solution.tours, rest, past)
@@ -82,7 +150,7 @@ def solve(problem: Problem, past: Past, preferences: Preferences, settings: Sett
 
     unserved = tuple(stop for stop in problem.stops if stop not in served) if settings.allow_unserved else ()
     faults = violations(Plan(tuple(routes)), rules, excused=unserved)
-    reason = " ".join(diagnosis.causes(rest)[:3] + faults[:3]) if faults or unserved else None
+    reason = " ".join(diagnosis.causes(rest, heuristic.solve)[:3] + faults[:3]) if faults or unserved else None
 
     witness = Witness(past, problem.stops)
     route_of = {route.vehicle: route for route in routes}
@@ -102,5 +170,5 @@ def solve(problem: Problem, past: Past, preferences: Preferences, settings: Sett
         unserved=unserved,
         optimal=solution.optimal,
         gap=solution.gap,
-        notes=(*preferences.notes, *solution.notes, *diagnosis.missing_roads(rules)),
+        notes=(*preferences.notes, *solution.notes, *missing_roads(rules.travel)),
     )

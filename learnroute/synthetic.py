@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from learnroute.arrays import FloatArray, IntArray
+from learnroute.domain.arrays import FloatArray, IntArray
 
 _PLACES = (
     "Alder",

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from pydantic import BaseModel
 
-from learnroute.evaluation import Outcome, summarise
-from learnroute.settings import Settings
+from learnroute.domain.outcome import Outcome
+from learnroute.domain.settings import Settings
+from learnroute.scoring.evaluation import summarise
 
 _CHARTED = ("arc_difference", "route_difference", "km")
 

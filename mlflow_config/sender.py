@@ -9,10 +9,10 @@ from pathlib import Path
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, Run, RunTag
 
+from learnroute.domain.digest import digest
 from learnroute.mlflow_config.location import tracking_uri, users_uri
 from learnroute.mlflow_config.records import Record
-from learnroute.storage.cache import digest
-from learnroute.storage.workspace import Workspace
+from learnroute.storage.folders import Folders
 
 EXPERIMENT = "learnroute"
 _PARENT = "mlflow.parentRunId"
@@ -21,13 +21,13 @@ _KEY, _VERSION, _SENT = (f"mlflow.learnroute.{name}" for name in ("key", "versio
 
 
 class Sender:
-    def __init__(self, workspace: Workspace) -> None:
-        uri = tracking_uri(workspace)
+    def __init__(self, folders: Folders) -> None:
+        uri = tracking_uri(folders)
         self._client = MlflowClient(uri)
-        self._home = workspace.home
+        self._home = folders.home
         # A server has an artifact store of its own. A bare database would put artifacts in the current folder.
         has_store = users_uri() and uri.startswith(("http", "databricks"))
-        self.experiment_id = self._open_experiment(None if has_store else workspace.mlflow_artifacts.as_uri())
+        self.experiment_id = self._open_experiment(None if has_store else folders.mlflow_artifacts.as_uri())
         self._run_ids: dict[str, str] = {}
 
     def _open_experiment(self, artifact_location: str | None) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from learnroute.plans import Plan
+from learnroute.domain.plans import Plan
 
 
 @dataclass(frozen=True)

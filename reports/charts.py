@@ -11,7 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from learnroute.evaluation import Outcome, summarise
+from learnroute.domain.outcome import Outcome
+from learnroute.scoring.evaluation import summarise
 
 Results: TypeAlias = Mapping[str, Sequence[Outcome]]
 

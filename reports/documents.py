@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from learnroute.errors import InputError
-from learnroute.evaluation import Outcome, Standing
-from learnroute.models.preferences import Preferences
-from learnroute.proposal import Sheet
+from learnroute.domain.outcome import Outcome
+from learnroute.domain.preferences import Preferences
+from learnroute.domain.proposal import Sheet
+from learnroute.domain.wording import clock
+from learnroute.reports.canonical import inert, to_csv
 from learnroute.reports.report import DayReport
-from learnroute.storage.canonical import inert, to_csv
-from learnroute.wording import clock
+from learnroute.scoring.evaluation import Standing
 
 _LARGEST_SQUARE = 200
 _LIKELIEST = 10
@@ -61,36 +61,6 @@ def _route_json(sheet: Sheet) -> dict[str, Any]:
 
 def plan_json(report: DayReport) -> bytes:
     return json.dumps(day_json(report.outcome), indent=2).encode()
-
-
-def has_geojson(report: DayReport) -> bool:
-    geography = report.problem.geography
-    return geography.spherical and all(stop in geography.coordinates for stop in report.problem.stops)
-
-
-def plan_geojson(report: DayReport) -> bytes:
-    if not has_geojson(report):
-        raise InputError("GeoJSON needs a latitude and longitude for every stop. Choose .csv, .xlsx or .html.")
-    geography, proposal = report.problem.geography, report.outcome.proposal
-    at = geography.coordinates
-    depot = [geography.depot] if geography.depot is not None and geography.depot in at else []
-
-    def feature(shape: str, coordinates: object, **properties: object) -> dict[str, object]:
-        return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
-
-    features = [feature("Point", at[stop], stop=stop, depot=True) for stop in depot]
-    for sheet in proposal.sheets:
-        if len(path := [at[stop] for stop in (*depot, *sheet.route.stops, *depot)]) > 1:
-            features.append(
-                feature(
-                    "LineString", path, vehicle=sheet.vehicle, km=sheet.km, load=sheet.load, feasible=proposal.feasible
-                )
-            )
-        features += [
-            feature("Point", at[stop], stop=stop, name=geography.names.get(stop), vehicle=sheet.vehicle, sequence=n)
-            for n, stop in enumerate(sheet.route.stops, start=1)
-        ]
-    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
 
 
 def matrix_csv(preferences: Preferences) -> bytes:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from learnroute.reports.documents import has_geojson, matrix_csv, plan_geojson, plan_json
+from learnroute.reports.documents import matrix_csv, plan_json
+from learnroute.reports.geojson import has_geojson, plan_geojson
 from learnroute.reports.page import plan_html
 from learnroute.reports.report import DayReport
 from learnroute.reports.spreadsheets import plan_csv, plan_xlsx

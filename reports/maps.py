@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from learnroute.models.preferences import Preferences
-from learnroute.plans import Arc, Plan
-from learnroute.problem import Problem
+from learnroute.domain.plans import Arc, Plan
+from learnroute.domain.preferences import Preferences
+from learnroute.domain.problem import Problem
 
 WIDTH, TALLEST, MARGIN = 640, 560, 30
 _MOST_LABELS = 70

@@ -2,11 +2,11 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from learnroute.plans import Plan
+from learnroute.domain.plans import Plan
+from learnroute.domain.wording import clock, count, number
 from learnroute.reports.changes import changes, counterparts
 from learnroute.reports.maps import Canvas, Drawing, colour
 from learnroute.reports.report import DayReport
-from learnroute.wording import clock, count, number
 
 _templates = Environment(
     loader=PackageLoader("learnroute.reports"),

@@ -6,13 +6,14 @@ import io
 import pandas as pd
 import xlsxwriter
 
-from learnroute.proposal import UNSURE
+from learnroute.domain.proposal import UNSURE
+from learnroute.domain.wording import clock, number
+from learnroute.reports.canonical import inert, to_csv
 from learnroute.reports.report import DayReport
-from learnroute.storage.canonical import inert, to_csv
-from learnroute.wording import clock, number
 
 
-def _rows(report: DayReport) -> pd.DataFrame:
+def plan_rows(report: DayReport) -> pd.DataFrame:
+    """A row per visit. Columns that hold nothing are left out."""
     proposal, names = report.outcome.proposal, report.problem.geography.names
     # Ingest passes over "ordered", so a stop that the planner adds or swaps gets its demand from the orders. Only the
     # parts of a split order are not to be found there.
@@ -44,14 +45,14 @@ def _rows(report: DayReport) -> pd.DataFrame:
 
 def plan_csv(report: DayReport) -> bytes:
     text = to_csv(
-        _rows(report).map(lambda cell: inert(cell) if isinstance(cell, str) else number(cell), na_action="ignore")
+        plan_rows(report).map(lambda cell: inert(cell) if isinstance(cell, str) else number(cell), na_action="ignore")
     )
     # Without the byte-order mark, Excel misreads anything beyond ASCII.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def plan_xlsx(report: DayReport) -> bytes:
-    rows, output = _rows(report), io.BytesIO()
+    rows, output = plan_rows(report), io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as workbook:
         workbook.set_properties({"created": dt.datetime.combine(report.problem.date, dt.time())})
         sheet = workbook.add_worksheet("Plan")

@@ -1,1 +1,1 @@
-"""The Parquet store, and the reading of users' files."""
+"""The store, inbox, outbox and cache. It loads and saves, and never estimates or solves."""

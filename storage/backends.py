@@ -8,7 +8,7 @@ from typing import Protocol
 
 import fsspec
 
-from learnroute.errors import InputError, ServiceError
+from learnroute.domain.errors import InputError, ServiceError
 from learnroute.storage.files import locked, write_atomically
 
 

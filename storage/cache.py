@@ -1,34 +1,27 @@
 """Results that can be recomputed, kept so that they need not be. Deleting the folder loses nothing."""
 
-import hashlib
 import time
 import zlib
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from importlib import resources
 from pathlib import Path
 
-import learnroute
-from learnroute.errors import ServiceError
+from learnroute.domain.digest import digest
+from learnroute.domain.errors import ServiceError
 from learnroute.storage.files import write_atomically
 
 KEEP_DAYS = 60
-
-
-def digest(*parts: str | bytes) -> str:
-    """A short name for some content."""
-    content = b"\0".join(part.encode() if isinstance(part, str) else part for part in parts)
-    return hashlib.sha256(content).hexdigest()[:24]
+_SOURCES = (".py", ".html", ".css")
 
 
 @cache
 def code_digest() -> str:
     """Changes with the code that results come from, whether or not the version number does."""
-    storage = Path(__file__).parent
-    folders = (Path(learnroute.__file__).parent, storage, storage.with_name("reports"))
-    files = (
-        file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in (".py", ".html", ".css")
-    )
+    outer = Path(__file__).parents[1]
+    folders = (Path(str(resources.files("learnroute"))), outer / "storage", outer / "reports", outer / "api")
+    files = (file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in _SOURCES)
     return digest(*(file.read_bytes() for file in files))[:8]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from learnroute.errors import ServiceError
+from learnroute.domain.errors import ServiceError
 
 _TEMPORARY = ".tmp"
 

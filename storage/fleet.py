@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from learnroute.errors import InputError
-from learnroute.history import History
-from learnroute.partition import partition
-from learnroute.problem import Vehicle
-from learnroute.settings import Settings
+from learnroute.domain.errors import InputError
+from learnroute.domain.history import History
+from learnroute.domain.partition import partition
+from learnroute.domain.problem import Vehicle
+from learnroute.domain.settings import Settings
+from learnroute.domain.wording import count
 from learnroute.storage.store import Snapshot
 from learnroute.storage.tables import records
-from learnroute.wording import count
 
 _USUAL_DAYS = 5
 

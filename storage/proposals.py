@@ -2,17 +2,16 @@
 
 import datetime as dt
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 from pydantic import TypeAdapter
 
-from learnroute.evaluation import Outcome, evaluate
-from learnroute.plans import Plan
-from learnroute.proposal import Proposal
-from learnroute.settings import Settings
-from learnroute.storage.cache import digest
-from learnroute.storage.days import load_geography, load_history
+from learnroute.domain.digest import digest
+from learnroute.domain.outcome import Outcome
+from learnroute.domain.plans import Plan
+from learnroute.domain.proposal import Proposal
+from learnroute.domain.settings import Settings
 from learnroute.storage.store import Snapshot
 from learnroute.storage.tables import records
 
@@ -59,24 +58,6 @@ def as_rows(issued: list[Issued]) -> dict[str, pd.DataFrame]:
         for item in issued
     ]
     return {"proposals": pd.DataFrame(rows)} if rows else {}
-
-
-def newly_scored(snapshot: Snapshot) -> list[Issued]:
-    """The proposals whose actual plan has arrived or been corrected since they were last scored, with new scores."""
-    scored_against = snapshot.table("proposals", None, ["date", "actual"])
-    days = [day.date() for day in scored_against["date"]]
-    history = load_history(snapshot, days)
-    plans = {day: history.plan(day) for day in days}
-    due = [
-        day
-        for day, seen in zip(days, scored_against["actual"], strict=True)
-        if plan_digest(plans[day]) not in (None, seen)
-    ]
-    geography = load_geography(snapshot)
-    return [
-        replace(item, outcome=evaluate(item.outcome.proposal, plans[day], geography), actual=plan_digest(plans[day]))
-        for day, item in zip(due, load_issued(snapshot, due), strict=True)
-    ]
 
 
 def load_scores(snapshot: Snapshot) -> dict[str, dict[dt.date, float]]:

@@ -18,7 +18,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from learnroute.errors import InputError, ServiceError
+from learnroute.domain.errors import InputError, ServiceError
 from learnroute.storage.backends import Backend, backend_for
 from learnroute.storage.tables import KINDS, in_order, to_arrow, to_pandas
 

@@ -86,8 +86,6 @@ KINDS = {
     ),
 }
 
-INPUT_KINDS = ("stops", "distances", "fleet", "orders", "routes")
-
 
 def to_arrow(kind: str, rows: pd.DataFrame) -> pa.Table:
     """Rows in the kind's schema. Columns that `rows` lacks are null, and others are dropped."""
@@ -103,6 +101,11 @@ def to_arrow(kind: str, rows: pd.DataFrame) -> pa.Table:
 
 def to_pandas(table: pa.Table) -> pd.DataFrame:
     return table.to_pandas(date_as_object=False)
+
+
+def as_table(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows as they would come back from the store."""
+    return to_pandas(to_arrow(kind, rows))
 
 
 def records(rows: pd.DataFrame) -> list[dict[str, Any]]:

@@ -12,8 +12,8 @@ import xlsxwriter
 
 from benchmarks import convert
 from benchmarks.company import DEVELOPMENT, DRIFT, TEST
-from learnroute import drift
-from learnroute.evaluation import summarise
+from learnroute.scoring import drift
+from learnroute.scoring.evaluation import summarise
 from learnroute.storage.days import load_history
 
 KINDS = ("stops", "routes", "orders", "fleet")

@@ -22,7 +22,10 @@ def installed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed")
     source, site, project = folder / "source", folder / "site", folder / "my project"
     shutil.copytree(
-        ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "learnroute-demo", "workspace")
+        ROOT,
+        source,
+        symlinks=True,
+        ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "learnroute-demo", "workspace"),
     )
     uv = Path(sys.executable).with_name("uv")
     subprocess.run(

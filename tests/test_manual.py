@@ -9,11 +9,12 @@ import pytest
 
 import learnroute
 from benchmarks.company import synthetic_files
-from learnroute import synthetic
+from learnroute import api, synthetic
 from learnroute.cli.parser import build_parser
-from learnroute.settings import Settings, flag
+from learnroute.domain.settings import Settings, flag
 
 ROOT = Path(__file__).parents[1]
+API = ROOT / "docs" / "api.md"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These never return, or need a cluster or a bucket. Other tests run them; here they are only parsed.
 NEEDS_A_SERVICE = re.compile(r"learnroute (serve|ui)\b|--dask|s3://")
@@ -54,11 +55,21 @@ def test_commands_run_and_print_what_is_shown(cli, page, tmp_path, monkeypatch):
         assert shown in [file.read_text() for file in (ROOT / "docs" / "example").iterdir()]
 
 
-def test_the_api_example_holds_and_every_public_name_is_documented():
-    page = ROOT / "docs" / "api.md"
-    (example,) = blocks(page, "python")
-    exec(example, {})
-    assert [name for name in learnroute.__all__ if f"`{name}" not in page.read_text()] == []
+@pytest.mark.parametrize("example", range(len(blocks(API, "python"))))
+def test_the_python_examples_hold(example, tmp_path, monkeypatch, request):
+    code = blocks(API, "python")[example]
+    if "prefect" in code:
+        request.getfixturevalue("services")
+        (tmp_path / "home").rename(tmp_path / "workspace")
+    shutil.copytree(ROOT / "docs" / "example", tmp_path / "docs" / "example")
+    monkeypatch.chdir(tmp_path)
+    assert "assert" in code
+    exec(code, {"__name__": "example"})
+
+
+def test_every_public_name_is_documented():
+    methods = [name for kind in (api.Workspace, api.PlannedDay) for name in vars(kind) if not name.startswith("_")]
+    assert [name for name in (*learnroute.__all__, *api.__all__, *methods) if f"`{name}" not in API.read_text()] == []
 
 
 def test_the_configuration_example_loads_and_every_setting_is_documented(cli, write):

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
-from learnroute.arrays import FloatArray
-from learnroute.models.preferences import Preferences
-from learnroute.partition import Past
-from learnroute.problem import Problem
-from learnroute.settings import Settings
+from learnroute.domain.arrays import FloatArray
+from learnroute.domain.partition import Past
+from learnroute.domain.preferences import Preferences
+from learnroute.domain.problem import Problem
+from learnroute.domain.settings import Settings
 
 _TIE_BREAK = 0.005
 

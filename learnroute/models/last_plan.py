@@ -4,13 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from learnroute.arrays import FloatArray, Tours
-from learnroute.history import History
+from learnroute.domain.arrays import Tours
+from learnroute.domain.history import History
+from learnroute.domain.partition import Past
+from learnroute.domain.preferences import Preferences
+from learnroute.domain.problem import Problem
+from learnroute.domain.settings import Settings
 from learnroute.models import distance
-from learnroute.models.preferences import Preferences
-from learnroute.partition import Past
-from learnroute.problem import Problem
-from learnroute.settings import Settings
+from learnroute.solvers.insertion import insert
 
 
 def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
@@ -36,12 +37,3 @@ def carry_over(problem: Problem, history: History) -> Tours:
     size = len(problem.labels)
     km = np.ones((size, size)) if problem.km is None else np.nan_to_num(problem.km, posinf=1e12)
     return insert(tours or [[]], list(waiting.values()), km)
-
-
-def insert(tours: Tours, nodes: list[int], cost: FloatArray) -> Tours:
-    """Put each node, in turn, at the cheapest place in any of the tours."""
-    chain = np.array([node for tour in tours for node in (0, *tour)] + [0])
-    for node in nodes:
-        detours = cost[chain[:-1], node] + cost[node, chain[1:]] - cost[chain[:-1], chain[1:]]
-        chain = np.insert(chain, detours.argmin() + 1, node)
-    return [part[1:].tolist() for part in np.split(chain[:-1], np.flatnonzero(chain[:-1] == 0)[1:])]

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array
 
-from learnroute.arrays import FloatArray
-from learnroute.history import History, adjacent, arcs
+from learnroute.domain.arrays import FloatArray
+from learnroute.domain.history import History, adjacent, arcs
+from learnroute.domain.partition import Past
+from learnroute.domain.preferences import Preferences
+from learnroute.domain.problem import Problem
+from learnroute.domain.second_order import NEVER, TripleCosts
+from learnroute.domain.settings import Settings
 from learnroute.models import distance
 from learnroute.models.last_plan import carry_over
-from learnroute.models.preferences import Preferences
-from learnroute.models.second_order import NEVER, TripleCosts
-from learnroute.partition import Past
-from learnroute.problem import Problem
-from learnroute.settings import Settings
-from learnroute.weights import day_weights
+from learnroute.models.weights import day_weights
 
 _LEAST_SMOOTHING = 1e-200  # stands in for λ = 0, so that a row without counts is uniform rather than 0/0
 

@@ -1,16 +1,16 @@
 """Which solver a day gets, and what is tried when the first attempt finds no valid plan."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from learnroute.arrays import FloatArray, Tours
-from learnroute.diagnosis import evident_causes
-from learnroute.errors import InputError
-from learnroute.metrics import route_difference
-from learnroute.models.preferences import Preferences
-from learnroute.plans import Plan
-from learnroute.rules import Rules
+from learnroute.domain.arrays import FloatArray, Tours
+from learnroute.domain.errors import InputError
+from learnroute.domain.plans import Plan
+from learnroute.domain.preferences import Preferences
+from learnroute.rules.diagnosis import evident_causes
+from learnroute.rules.rules import Rules
 from learnroute.solvers import exact, heuristic, local_search
 from learnroute.solvers.solution import Solution, arc_cost
 
@@ -19,8 +19,11 @@ SMALL_DAY = 50
 _KICKS = 150
 _SHORTLIST = 40
 
+Regrouping = Callable[[Plan], float]
+"""The share of a plan's stops, in percent, that the planners can be expected to move to another route."""
 
-def solve(rules: Rules, preferences: Preferences) -> Solution:
+
+def solve(rules: Rules, preferences: Preferences, regrouping: Regrouping | None = None) -> Solution:
     settings, n_stops = rules.settings, len(rules.problem.orders)
     lacking = exact.unsupported(rules)
     if settings.solver == "exact" and lacking:
@@ -31,7 +34,7 @@ def solve(rules: Rules, preferences: Preferences) -> Solution:
     wants_proof = settings.solver == "exact" or (settings.solver is None and by_default)
     proving = wants_proof and n_stops <= exact.MAX_STOPS
 
-    tours = _far_end_first(_first_order(rules, preferences), rules, preferences.cost)
+    tours = _far_end_first(_first_order(rules, preferences, regrouping), rules, preferences.cost)
     if preferences.triples is not None and any(tours):
         tours = local_search.improve(tours, preferences.triples, preferences.cost, rules, 0 if proving else _KICKS)
     if proving:
@@ -42,11 +45,11 @@ def solve(rules: Rules, preferences: Preferences) -> Solution:
     return Solution(tours)
 
 
-def _first_order(rules: Rules, preferences: Preferences) -> Tours:
-    size = _SHORTLIST if preferences.precedents else 1
+def _first_order(rules: Rules, preferences: Preferences, regrouping: Regrouping | None) -> Tours:
+    size = _SHORTLIST if regrouping else 1
     tours, *others = heuristic.shortlist(rules, preferences.cost, preferences.start, size)
     if rules.allow(tours):
-        return _best_grouped([tours, *filter(rules.allow, others)], preferences) if others else tours
+        return _best_grouped([tours, *filter(rules.allow, others)], preferences, regrouping) if regrouping else tours
     if not evident_causes(rules):
         # A tight day may well have a valid plan. Look harder, and from elsewhere, before saying that it has none.
         effort = 5 * heuristic.iterations_for(rules)
@@ -56,13 +59,12 @@ def _first_order(rules: Rules, preferences: Preferences) -> Tours:
     return heuristic.solve(rules, preferences.cost, optional=True) if rules.settings.allow_unserved else tours
 
 
-def _best_grouped(shortlist: list[Tours], preferences: Preferences) -> Tours:
+def _best_grouped(shortlist: list[Tours], preferences: Preferences, regrouping: Regrouping) -> Tours:
     """Arc costs cannot see who rides with whom. Among good plans, weigh in the route difference to be expected."""
 
     def edits(tours: Tours) -> float:
         plan = Plan.of([preferences.stops[node] for node in tour] for tour in tours if tour)
-        expected = sum(weight * route_difference(plan, earlier) for earlier, weight in preferences.precedents)
-        return arc_cost(tours, preferences.cost) + len(plan.arcs) * expected / 100
+        return arc_cost(tours, preferences.cost) + len(plan.arcs) * regrouping(plan) / 100
 
     cheapest_by_grouping = {frozenset(map(frozenset, tours)): tours for tours in reversed(shortlist)}
     return min(cheapest_by_grouping.values(), key=edits)

@@ -11,12 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from learnroute.arrays import BoolArray, FloatArray, IntArray, Tours
-from learnroute.models.preferences import Preferences
-from learnroute.rules import Rules
+from learnroute.domain.arrays import BoolArray, FloatArray, IntArray, Tours
+from learnroute.domain.preferences import Preferences
+from learnroute.rules.capacity import Capacities
+from learnroute.rules.roads import Roads
+from learnroute.rules.rules import Rules
+from learnroute.rules.units import whole_loads
 from learnroute.solvers.program import Program
 from learnroute.solvers.solution import Solution, arc_cost
-from learnroute.solvers.units import whole_loads
 
 MAX_STOPS = 150
 DEFAULT_SECONDS = 60.0
@@ -26,15 +28,10 @@ _TOLERANCE = 1e-6
 
 def unsupported(rules: Rules) -> list[str]:
     """The features of this day that the program does not model."""
-    orders, vehicles = rules.problem.orders, rules.problem.vehicles
-    in_use = {
-        "time windows": any(order.has_window for order in orders),
-        "shifts": any(vehicle.has_shift for vehicle in vehicles),
-        "pinned orders": any(order.pinned_vehicle is not None for order in orders),
-        "mixed capacities": len({vehicle.capacity for vehicle in vehicles}) > 1,
-        "--allow-unserved": rules.settings.allow_unserved,
-    }
-    return [feature for feature, used in in_use.items() if used]
+    lacking = [rule.name for rule in rules.in_force if not isinstance(rule, Capacities | Roads)]
+    if len({vehicle.capacity for vehicle in rules.problem.vehicles}) > 1:
+        lacking.append("mixed capacities")
+    return lacking + ["--allow-unserved"] * rules.settings.allow_unserved
 
 
 def solve(rules: Rules, preferences: Preferences, start: Tours) -> Solution:
@@ -98,7 +95,7 @@ def _program(rules: Rules, preferences: Preferences) -> Program:
         fewest_routes=max(rules.routes_required(list(range(1, len(cost)))), -(-int(demands.sum()) // capacity), 1),
         most_routes=len(capacities),
     )
-    return everything.keep((start != end) & ~rules.blocked.ravel() & (demands[start] + demands[end] <= capacity))
+    return everything.keep((start != end) & ~rules.travel.blocked.ravel() & (demands[start] + demands[end] <= capacity))
 
 
 def _violated_cuts(program: Program, x: FloatArray) -> Iterator[BoolArray]:

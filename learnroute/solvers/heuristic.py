@@ -18,10 +18,9 @@ from pyvrp.search import (
 )
 from pyvrp.stop import MaxIterations, MultipleCriteria, NoImprovement, StoppingCriterion
 
-from learnroute.arrays import FloatArray, IntArray, Tours
-from learnroute.rules import Rules
+from learnroute.domain.arrays import FloatArray, IntArray, Tours
+from learnroute.rules.rules import Rules
 from learnroute.solvers.start import by_assignment, fit_to_fleet
-from learnroute.solvers.units import whole_loads
 
 # We check every plan ourselves and say why it is infeasible, which is all that these would hint at.
 warnings.filterwarnings("ignore", category=PenaltyBoundWarning)
@@ -35,7 +34,8 @@ _UNSERVED_ORDER = 20 * DEAREST_ARC
 _PROHIBITIVE = 10 * _NO_ROAD
 _FOREVER = 10**7  # seconds
 
-_LARGE_DAY = 200  # stops
+_MANY_STOPS = 200
+"""From here on, the search has too few iterations a stop to wander far from where it starts."""
 _NEIGHBOURS = 30
 _PENALTY_UPDATE_INTERVAL = 50
 _PATIENCE = 0.4
@@ -66,7 +66,7 @@ def shortlist(rules: Rules, cost: FloatArray, start: Tours | None, size: int, *,
         firsts = [pyvrp.Solution.make_random(data, rng)]
     else:
         starts = [start]
-        if data.num_clients >= _LARGE_DAY:
+        if data.num_clients >= _MANY_STOPS:
             starts.append(by_assignment(prices, data.num_vehicles, ties_to=start))
         firsts = [_from_tours(fit_to_fleet(tours, rules, prices.astype(float)), rules, data) for tours in starts]
     found = _Found(size, penalties.max_cost_evaluator())
@@ -117,7 +117,7 @@ class _Found(pyvrp.IteratedLocalSearchCallbacks):
 def _local_search(data: pyvrp.ProblemData, rng: pyvrp.RandomNumberGenerator) -> LocalSearch:
     neighbours = compute_neighbours(data, NeighbourhoodParams(num_neighbours=_NEIGHBOURS))
     # Learned costs have few good arcs, so many small perturbations pay better than PyVRP's fewer, larger ones.
-    perturbations = PerturbationParams(1, 15 if data.num_clients < _LARGE_DAY else 10)
+    perturbations = PerturbationParams(1, 15 if data.num_clients < _MANY_STOPS else 10)
     search = LocalSearch(data, rng, neighbours, PerturbationManager(perturbations))
     for operator in OPERATORS:
         if operator.supports(data):
@@ -126,18 +126,18 @@ def _local_search(data: pyvrp.ProblemData, rng: pyvrp.RandomNumberGenerator) -> 
 
 
 def _prices(cost: FloatArray, rules: Rules) -> IntArray:
-    usable = ~rules.blocked & ~np.eye(len(cost), dtype=bool)
+    usable = ~rules.travel.blocked & ~np.eye(len(cost), dtype=bool)
     prices = np.where(usable, cost, 0.0)
     # Each stop is left exactly once, so its cheapest way out is a constant that would only waste resolution.
     prices[1:] -= np.where(usable, prices, prices.max()).min(axis=1, keepdims=True)[1:]
     prices[~usable] = 0
     prices *= DEAREST_ARC / (prices.max() or 1)
-    return np.where(rules.blocked, _NO_ROAD, prices.round()).astype(np.int64)
+    return np.where(rules.travel.blocked, _NO_ROAD, prices.round()).astype(np.int64)
 
 
 def _penalties(data: pyvrp.ProblemData, optional: bool) -> pyvrp.PenaltyManager:
     """Start near the right price for breaking a rule. From PyVRP's default, a short run ends before it gets there."""
-    loads = np.array([client.delivery for client in data.clients()]).reshape(data.num_clients, -1)
+    loads = np.array([client.delivery for client in data.clients()], dtype=np.int64)
     typical = [column[column > 0].mean() if column.any() else 1 for column in loads.T]
     price = _PROHIBITIVE if optional else DEAREST_ARC
     params = pyvrp.PenaltyParams(
@@ -153,13 +153,11 @@ def _max_penalty(loads: IntArray) -> float:
 
 def _problem_data(rules: Rules, prices: IntArray, optional: bool) -> pyvrp.ProblemData:
     problem = rules.problem
-    demands, capacities = whole_loads(problem)
-    # A pin is a cargo of its own, which only that vehicle has room for.
-    pins = sorted({order.pinned_vehicle for order in problem.orders if order.pinned_vehicle is not None})
+    cargoes = [cargo for rule in rules.in_force for cargo in rule.cargo()]
     clients = [
         pyvrp.Client(
             location=node,
-            delivery=[demands[node], *(int(order.pinned_vehicle == pin) for pin in pins)],
+            delivery=[cargo.amounts[node - 1] for cargo in cargoes],
             service_duration=_seconds_up(order.service_minutes),
             tw_early=_seconds_up(order.window_start),
             tw_late=max(_seconds_down(order.window_end), _seconds_up(order.window_start)),
@@ -174,7 +172,7 @@ def _problem_data(rules: Rules, prices: IntArray, optional: bool) -> pyvrp.Probl
         types.append(
             pyvrp.VehicleType(
                 num_available=len(kind),
-                capacity=[capacities[kind[0]], *(len(clients) * (vehicle.name == pin) for pin in pins)],
+                capacity=[cargo.room[kind[0]] for cargo in cargoes],
                 fixed_cost=-_IDLE_VEHICLE if rules.settings.use_vehicles == "all" else 0,
                 tw_early=_seconds_up(vehicle.earliest),
                 tw_late=max(_seconds_down(vehicle.shift_end), _seconds_up(vehicle.earliest)),
@@ -183,7 +181,7 @@ def _problem_data(rules: Rules, prices: IntArray, optional: bool) -> pyvrp.Probl
     distances: Any = prices  # PyVRP's stubs give NumPy's type arguments in the wrong order
     durations: Any = np.zeros_like(prices)
     if problem.is_timed:
-        durations = np.ceil(np.minimum(rules.minutes * 60, _FOREVER) - 1e-6).astype(np.int64)
+        durations = np.ceil(np.minimum(rules.travel.minutes * 60, _FOREVER) - 1e-6).astype(np.int64)
     locations = [pyvrp.Location(0, 0) for _ in problem.labels]
     return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, [distances], [durations])
 

@@ -8,9 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from learnroute.arrays import FloatArray, Tours
-from learnroute.models.second_order import TripleCosts
-from learnroute.rules import Rules
+from learnroute.domain.arrays import FloatArray, Tours
+from learnroute.domain.second_order import TripleCosts
+from learnroute.rules.rules import Rules
 
 Change = dict[int, list[int]]
 """New tours for one or two vehicles."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from learnroute.arrays import FloatArray, Tours
+from learnroute.domain.arrays import FloatArray, Tours
 
 
 @dataclass(frozen=True)

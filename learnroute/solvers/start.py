@@ -7,9 +7,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from learnroute.arrays import FloatArray, IntArray, Tours
-from learnroute.models.last_plan import insert
-from learnroute.rules import Rules
+from learnroute.domain.arrays import FloatArray, IntArray, Tours
+from learnroute.rules.rules import Rules
+from learnroute.solvers.insertion import insert
 
 
 def fit_to_fleet(tours: Tours, rules: Rules, cost: FloatArray) -> Tours:

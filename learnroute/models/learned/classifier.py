@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 from scipy.special import expit, logit
 
-from learnroute.arrays import BoolArray, FloatArray, IntArray
+from learnroute.domain.arrays import BoolArray, FloatArray, IntArray
 
 LEAST_CHANCE = 1e-3
 """Also the chance of an arc that is no candidate."""

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from learnroute.arrays import BoolArray, FloatArray, IntArray
-from learnroute.history import History, arcs
-from learnroute.problem import Problem
+from learnroute.domain.arrays import BoolArray, FloatArray, IntArray
+from learnroute.domain.history import History, arcs
+from learnroute.domain.problem import Problem
 
 NEAREST = 6
 HABITUAL = 8

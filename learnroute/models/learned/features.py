@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from learnroute.arrays import BoolArray, FloatArray, IntArray
-from learnroute.history import adjacent
+from learnroute.domain.arrays import BoolArray, FloatArray, IntArray
+from learnroute.domain.history import adjacent
+from learnroute.domain.partition import Past
+from learnroute.domain.problem import Problem
 from learnroute.models.distance import typical_leg
 from learnroute.models.last_plan import carry_over
 from learnroute.models.learned.classifier import Candidates
 from learnroute.models.learned.evidence import Evidence
-from learnroute.partition import Past
-from learnroute.problem import Problem
 
 Features: TypeAlias = Iterator[tuple[str, NDArray[Any]]]
 

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from learnroute.arrays import FloatArray
+from learnroute.domain.arrays import FloatArray
+from learnroute.domain.partition import Past, partition
+from learnroute.domain.preferences import Preferences
+from learnroute.domain.problem import Problem
+from learnroute.domain.settings import Settings
 from learnroute.models import distance, markov
 from learnroute.models.learned.features import DayFeatures
 from learnroute.models.learned.precedents import precedents
 from learnroute.models.learned.training import MEMORY_DAYS, TRAINING_DAYS, classifier_for
-from learnroute.models.preferences import Preferences
-from learnroute.partition import Past, partition
-from learnroute.problem import Problem
-from learnroute.settings import Settings
 
 DAYS_NEEDED = MEMORY_DAYS + TRAINING_DAYS + 14
 """Older days than these have no effect."""

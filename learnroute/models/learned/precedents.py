@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.special import softmax
 
-from learnroute.arrays import FloatArray
-from learnroute.partition import Past
-from learnroute.plans import Plan
-from learnroute.problem import Problem
+from learnroute.domain.arrays import FloatArray
+from learnroute.domain.partition import Past
+from learnroute.domain.plans import Plan
+from learnroute.domain.problem import Problem
 
 _LIKE_DAYS, _ANY_DAYS = 4, 10
 _SHARPNESS = 20

@@ -8,13 +8,13 @@ from collections.abc import Iterable
 import numpy as np
 from cachetools import LRUCache
 
-from learnroute.geography import Geography
-from learnroute.history import History, arcs
+from learnroute.domain.geography import Geography
+from learnroute.domain.history import History, arcs
+from learnroute.domain.partition import Past, partition
+from learnroute.domain.problem import Order, Problem, Vehicle
+from learnroute.domain.settings import Settings
 from learnroute.models.learned.classifier import Classifier, Example
 from learnroute.models.learned.features import DayFeatures
-from learnroute.partition import Past, partition
-from learnroute.problem import Order, Problem, Vehicle
-from learnroute.settings import Settings
 
 MEMORY_DAYS = 365
 """How many earlier days a day's features look at."""

@@ -1,0 +1,92 @@
+"""A day's chain, which is a step of the paper's Algorithm 2. Commands, replays and nights all plan through it."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import ParamSpec, Protocol, TypeVar
+
+from learnroute.domain.outcome import Outcome
+from learnroute.domain.partition import Cache
+from learnroute.domain.plans import Plan
+from learnroute.domain.preferences import Preferences
+from learnroute.domain.proposal import Proposal
+from learnroute.domain.settings import Settings
+from learnroute.planning import Day, dates_needed
+from learnroute.reports.report import DayReport
+from learnroute.scoring import evaluation
+from learnroute.storage.days import load_actual, load_history, load_problem
+from learnroute.storage.folders import Folders
+from learnroute.storage.store import Snapshot
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class Runner(Protocol):
+    """How a stage is run: directly, or as a Prefect task."""
+
+    def __call__(self, stage: Callable[P, R], /) -> Callable[P, R]: ...
+
+
+def directly(stage: Callable[P, R]) -> Callable[P, R]:
+    return stage
+
+
+@dataclass(frozen=True)
+class DayRun:
+    outcomes: list[Outcome]
+    """One for each of the settings."""
+    report: DayReport
+    """On the first of the settings."""
+
+
+def run_day(
+    folders: Folders,
+    date: dt.date,
+    variants: Sequence[Settings],
+    run: Runner = directly,
+    *,
+    prepare: Callable[[Day], Day] | None = None,
+    for_page: bool = False,
+) -> DayRun:
+    """Plan a day from the days before it under each of the settings, and score that if its actual plan is known.
+
+    The settings share each stage, and so its reading and its overhead. `prepare` may refuse or amend the day before
+    it is planned. A page also needs the shortest plan, to compare with.
+    """
+    day = run(partition)(folders, date, variants)
+    day = prepare(day) if prepare else day
+    if for_page and day.problem.km is not None and all(settings.model != "distance" for settings in variants):
+        variants = [*variants, variants[0].baseline("distance")]
+    preferences = run(estimate)(day, variants)
+    proposals = run(solve)(day, preferences, variants)
+    outcomes, actual = run(evaluate)(folders, day, proposals)
+
+    shortest = (p.km for p, s in zip(proposals, variants, strict=True) if s.model == "distance" and p.feasible)
+    report = DayReport(outcomes[0], day.problem, variants[0], preferences[0], day.history, actual, next(shortest, None))
+    return DayRun(outcomes, report)
+
+
+def partition(folders: Folders, date: dt.date, variants: Sequence[Settings]) -> Day:
+    return folders.store.read(lambda snapshot: load_day(snapshot, date, variants, folders.cache))
+
+
+def estimate(day: Day, variants: Sequence[Settings]) -> list[Preferences]:
+    return [day.estimate(settings) for settings in variants]
+
+
+def solve(day: Day, preferences: Sequence[Preferences], variants: Sequence[Settings]) -> list[Proposal]:
+    return [day.solve(learned, settings) for learned, settings in zip(preferences, variants, strict=True)]
+
+
+def evaluate(folders: Folders, day: Day, proposals: Sequence[Proposal]) -> tuple[list[Outcome], Plan | None]:
+    """The only stage that sees the day's actual plan."""
+    actual = folders.store.read(lambda snapshot: load_actual(snapshot, day.problem.date))
+    return [evaluation.evaluate(proposal, actual, day.problem.geography) for proposal in proposals], actual
+
+
+def load_day(snapshot: Snapshot, date: dt.date, variants: Sequence[Settings], cache: Cache | None = None) -> Day:
+    """The day's inputs, with as much history as any of the settings learns from."""
+    history = load_history(snapshot, dates_needed(snapshot.dates("routes"), date, variants))
+    problem, notes = load_problem(snapshot, date, history)
+    return Day(problem, history, tuple(notes), cache)

@@ -1,0 +1,97 @@
+"""Merging newly read stops with the stored ones, and noticing places that cannot be right."""
+
+import numpy as np
+import pandas as pd
+
+from learnroute.domain.errors import InputError
+from learnroute.domain.geography import distance
+from learnroute.domain.wording import quoted
+from learnroute.reading.batch import Batch
+from learnroute.reading.table import COORDINATES
+from learnroute.storage.store import Snapshot
+
+_DETAILS = ["name", *COORDINATES]
+_FAR = 20
+"""A stop is suspect if it is this many times as far from the middle as three quarters of the stops are."""
+
+
+def merge_stops(snapshot: Snapshot, batch: Batch, warnings: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """All stops after the ingest, and the rows among them to store.
+
+    A stops table overrides what is stored. Coordinates in routes and orders only add stops that have none yet.
+    """
+    before = snapshot.table("stops")
+    stored, listed = _by_stop(before), _by_stop(batch.tables.get("stops", before.iloc[:0]))
+    mentioned = _by_stop(batch.places)
+    latest = mentioned[~mentioned.index.duplicated(keep="last")]
+    # New coordinates replace the old ones as a whole, so that x and y can give way to latitude and longitude.
+    stored.loc[stored.index.isin(_located(listed).index), list(COORDINATES)] = np.nan
+    stops = listed.combine_first(stored).combine_first(latest)[_DETAILS]
+    if batch.depot is not None:
+        stops = stops.reindex(stops.index.union([batch.depot]))
+    stops["depot"] = stops.index == batch.depot
+
+    if stops["x"].notna().any() and stops["lat"].notna().any():
+        planar, spherical = (stops.index[stops[axis].notna()] for axis in ("x", "lat"))
+        raise InputError(
+            f"Stop {quoted(planar, 2)} has x and y, but stop {quoted(spherical, 2)} has latitude and longitude. "
+            "Give all stops one kind of coordinates."
+        )
+    axes = list(COORDINATES)
+    offsets = (mentioned[axes] - stops.loc[mentioned.index, axes]).abs()
+    if len(moved := mentioned.index[(offsets > 1e-3).any(axis=1)].unique()):
+        warnings.append(f"Stop {quoted(moved)} is given at more than one place. To move a stop, ingest a stops table.")
+    was_depot = before.loc[before["depot"].eq(True), "stop"].tolist()
+    if batch.depot is not None and [batch.depot] != was_depot:
+        _check_new_depot(snapshot, batch, was_depot, warnings)
+    fresh = stops.index.isin(listed.index) | ~stops.index.isin(_located(stored).index) & stops.index.isin(latest.index)
+    if fresh.any():
+        warnings += oddities(stops, fresh)
+    touched = fresh | (stops["depot"] != stops.index.isin(was_depot))
+    stops = stops.rename_axis("stop").reset_index()
+    return stops, stops[np.asarray(touched)]
+
+
+def _by_stop(rows: pd.DataFrame) -> pd.DataFrame:
+    details = rows.reindex(columns=_DETAILS).astype({"name": "str", **dict.fromkeys(COORDINATES, float)})
+    return details.set_axis(pd.Index(rows["stop"], dtype="str"))
+
+
+def _located(stops: pd.DataFrame) -> pd.DataFrame:
+    return stops[stops["x"].notna() | stops["lat"].notna()]
+
+
+def _check_new_depot(snapshot: Snapshot, batch: Batch, was_depot: list[str], warnings: list[str]) -> None:
+    for kind in ("routes", "orders"):
+        stored = snapshot.table(kind, None, ["date", "stop"])
+        dates = stored.loc[stored["stop"] == batch.depot, "date"]
+        if len(left := dates[~dates.isin(batch.tables[kind]["date"])] if kind in batch.tables else dates):
+            raise InputError(
+                f'"{batch.depot}" is marked as the depot, but is a customer in the stored {kind} of '
+                f"{left.iloc[0]:%Y-%m-%d}. Ingest those {kind} again together with the stops."
+            )
+    if was_depot:
+        warnings.append(f'The depot is now "{batch.depot}", instead of "{was_depot[0]}".')
+
+
+def oddities(stops: pd.DataFrame, among: np.ndarray | bool = True) -> list[str]:
+    """Warnings about a stops table that is indexed by stop."""
+    spherical = bool(stops["lat"].notna().any())
+    axes = ["lon", "lat"] if spherical else ["x", "y"]
+    points = stops[axes].to_numpy(float)
+    placed = ~np.isnan(points).any(axis=1)
+    if not placed.any():
+        return []
+    warnings = []
+    if not (stops["depot"].eq(True) & placed).any():
+        warnings.append("No depot with coordinates is known, so km cannot be worked out. Mark it in a stops table.")
+    away = distance(points, np.median(points[placed], axis=0), spherical)
+    usual = np.quantile(away[placed], 0.75, method="lower")
+    far = (away > _FAR * usual) & (usual > 0) & (placed.sum() > 3)
+    far |= spherical & (points == 0).all(axis=1)  # what a failed address look-up leaves
+    if (far := far & among).any():
+        warnings.append(
+            f"Stop {quoted(stops.index[far])} is far from all the others, {away[far].max():,.0f} km away. "
+            "Are its coordinates missing or swapped?"
+        )
+    return warnings

@@ -1,0 +1,1 @@
+"""The nouns: plans, a day's problem, history, settings and proposals."""

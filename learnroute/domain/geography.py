@@ -1,0 +1,151 @@
+"""Where stops are, and how far apart."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from learnroute.domain.arrays import FloatArray, IntArray
+from learnroute.domain.errors import InputError
+from learnroute.domain.given import as_id, as_items, as_number, as_optional_id, as_pairs, settle, unexpected
+from learnroute.domain.plans import Plan
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """A table of directed road distances, indexed for looking up many pairs at once."""
+
+    stops: pd.Index
+    keys: IntArray
+    km: FloatArray
+    minutes: FloatArray
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame) -> Self:
+        """Index a table of `from`, `to`, `km` and perhaps `minutes`."""
+        codes, stops = pd.factorize(pd.concat([table["from"], table["to"]]).astype("str"), sort=True)
+        keys = codes[: len(table)] * len(stops) + codes[len(table) :]
+        order = np.argsort(keys)
+        values = table.reindex(columns=["km", "minutes"]).to_numpy(float, na_value=np.nan)[order]
+        return cls(stops, keys[order], values[:, 0], values[:, 1])
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(repr(self.stops.tolist()).encode() + self.keys.tobytes() + self.km.tobytes()).hexdigest()
+
+    def matrix(self, values: FloatArray, starts: Sequence[str], ends: Sequence[str]) -> FloatArray:
+        """`values` from each start to each end; NaN where the table has no such pair."""
+        rows, columns = self.stops.get_indexer(starts)[:, None], self.stops.get_indexer(ends)
+        wanted = rows * len(self.stops) + columns
+        found = np.searchsorted(self.keys, wanted).clip(max=len(self.keys) - 1)
+        known = (self.keys[found] == wanted) & (rows >= 0) & (columns >= 0)
+        matrix = np.where(known, values[found], np.nan)
+        matrix[np.array(starts)[:, None] == np.array(ends)] = 0
+        return matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Geography:
+    """The depot and the places of the stops. The default knows nothing, and km is then None."""
+
+    depot: str | None = None
+    coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """(x, y) in km for each stop and the depot, or (longitude, latitude) if `spherical`."""
+    spherical: bool = False
+    names: Mapping[str, str] = field(default_factory=dict)
+    roads: Roads | None = None
+    """Takes precedence over the coordinates, which then only serve maps."""
+
+    def __post_init__(self) -> None:
+        places = as_pairs(self.coordinates, "coordinates", "(x, y) by stop.")
+        coordinates = {as_id(stop, "A stop"): _point(point, stop) for stop, point in places}
+        settle(self, depot=as_optional_id(self.depot, "The depot"), coordinates=coordinates)
+
+    @classmethod
+    def from_distances(cls, depot: str, km: Mapping[tuple[str, str], float]) -> Self:
+        """Geography from the km of directed (from, to) pairs. A pair that is left out cannot be driven."""
+        rows = []
+        for pair, length in as_pairs(km, "km", "distances by (from, to)."):
+            if not (isinstance(pair, tuple) and len(pair) == 2):
+                raise unexpected("A key of km", pair, "a pair (from, to).")
+            start, end = (as_id(stop, "A stop") for stop in pair)
+            if not as_number(length, what := f'The distance from "{start}" to "{end}"') >= 0:
+                raise InputError(f"{what} is {length}. It must be 0 or more.")
+            rows.append((start, end, float(length)))
+        return cls(depot, roads=Roads.from_table(pd.DataFrame(rows, columns=["from", "to", "km"])) if rows else None)
+
+    @property
+    def has_distances(self) -> bool:
+        return self.depot is not None and (self.roads is not None or self.depot in self.coordinates)
+
+    def digest(self, stops: Iterable[str]) -> str:
+        """Equal for geographies that give equal distances among the depot and these stops."""
+        places = [(stop, self.coordinates.get(stop)) for stop in sorted({self.depot or "", *stops})]
+        roads = None if self.roads is None else self.roads.digest
+        return hashlib.sha256(repr((self.depot, self.spherical, places, roads)).encode()).hexdigest()
+
+    def km(self, stops: Sequence[str]) -> FloatArray | None:
+        """Distances between the depot (first) and `stops`: infinite for no road, None if a place is unknown."""
+        if self.depot is None:
+            return None
+        places = [self.depot, *stops]
+        return self.km_between(places, places)
+
+    def km_between(self, starts: Sequence[str], ends: Sequence[str]) -> FloatArray | None:
+        if self.roads is not None:
+            km = self.roads.matrix(self.roads.km, starts, ends)
+            return np.where(np.isnan(km), np.inf, km)
+        if any(place not in self.coordinates for place in (*starts, *ends)):
+            return None
+        here, there = (np.array([self.coordinates[place] for place in places], float) for places in (starts, ends))
+        return distance(here[:, None], there[None, :], self.spherical)
+
+    def minutes(self, stops: Sequence[str], speed: float) -> FloatArray | None:
+        """Driving times: the road table's where it has them, otherwise km at `speed` km/h."""
+        km = self.km(stops)
+        if km is None or self.depot is None:
+            return None
+        estimated = km * 60 / speed
+        if self.roads is None:
+            return estimated
+        places = [self.depot, *stops]
+        stated = self.roads.matrix(self.roads.minutes, places, places)
+        return np.where(np.isnan(stated) | np.isinf(km), estimated, stated)
+
+    def plan_km(self, plan: Plan) -> float | None:
+        """The length of a plan, or None if that of any leg is unknown."""
+        total = 0.0
+        for route in plan.routes:
+            km = self.km(route.stops)
+            if km is None:
+                return None
+            total += np.diagonal(km, 1).sum() + km[-1, 0]
+        return float(total) if np.isfinite(total) else None
+
+
+def _point(value: object, stop: object) -> tuple[float, float]:
+    match value:
+        case (float(x), float(y)) if math.isfinite(x + y):  # as the store gives them, by the ten thousand
+            return x, y
+    what = f'The place of stop "{stop}"'
+    axes = [as_number(axis, what) for axis in as_items(value, what, "two numbers")]
+    if len(axes) != 2 or not math.isfinite(sum(axes)):
+        raise unexpected(what, value, "two numbers.")
+    return axes[0], axes[1]
+
+
+def distance(start: FloatArray, end: FloatArray, spherical: bool) -> FloatArray:
+    """Straight-line or great-circle km between points, whose last axis is (x, y) or (longitude, latitude)."""
+    if not spherical:
+        return np.asarray(np.hypot(start[..., 0] - end[..., 0], start[..., 1] - end[..., 1]))
+    start, end = np.radians(start), np.radians(end)
+    half = np.sin((end - start) / 2) ** 2
+    haversine = half[..., 1] + np.cos(start[..., 1]) * np.cos(end[..., 1]) * half[..., 0]
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))))

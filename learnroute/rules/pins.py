@@ -1,0 +1,40 @@
+"""An order that is pinned to a vehicle goes on that vehicle."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+from learnroute.domain.problem import Problem, Vehicle
+from learnroute.rules.rule import Cargo, Rule
+
+
+class Pins(Rule):
+    name = "pins"
+
+    @cached_property
+    def _pinned_to(self) -> set[str]:
+        return {order.pinned_vehicle for order in self.problem.orders if order.pinned_vehicle is not None}
+
+    @property
+    def applies(self) -> bool:
+        return bool(self._pinned_to)
+
+    def breaches(self, vehicle: Vehicle, tour: list[int], load: float) -> Iterator[str]:
+        for order in (self.problem.orders[node - 1] for node in tour):
+            if order.pinned_vehicle not in (None, vehicle.name):
+                yield f'Stop "{order.stop}" is pinned to vehicle "{order.pinned_vehicle}" but is on "{vehicle.name}".'
+
+    def lifted(self) -> Problem:
+        return replace(self.problem, orders=[replace(order, pinned_vehicle=None) for order in self.problem.orders])
+
+    def trait(self, vehicle: Vehicle) -> str | None:
+        return vehicle.name if vehicle.name in self._pinned_to else None
+
+    def cargo(self) -> Iterator[Cargo]:
+        """A pin is a cargo of its own, which only that vehicle has room for."""
+        orders, vehicles = self.problem.orders, self.problem.vehicles
+        for name in sorted(self._pinned_to):
+            yield Cargo(
+                [int(order.pinned_vehicle == name) for order in orders],
+                [len(orders) * (vehicle.name == name) for vehicle in vehicles],
+            )

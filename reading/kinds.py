@@ -1,0 +1,177 @@
+"""The rules of each kind of table, which turn the rows as written into the rows as stored."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from learnroute.domain.problem import MAX_STOPS_A_DAY
+from learnroute.domain.wording import clock, count
+from learnroute.reading import limits
+from learnroute.reading.gaps import require
+from learnroute.reading.table import COORDINATES, place, refuse
+
+
+def tidy_stops(rows: pd.DataFrame) -> pd.DataFrame:
+    facts = [name for name in ("stop", *COORDINATES, "depot") if name in rows]
+    rows = rows.drop_duplicates(facts)
+    refuse(rows, rows.duplicated("stop"), lambda row: f'stop "{row["stop"]}" is listed twice, with different details.')
+    if "depot" in rows:
+        depots = rows[rows["depot"].eq(True)]
+        refuse(
+            depots, np.arange(len(depots)) > 0, lambda row: f'"{row["stop"]}" is a second depot. Only one is supported.'
+        )
+    for name in filter(rows.__contains__, ("x", "lat")):
+        require(rows[rows.groupby("source")[name].transform("count") > 0], name)
+    return rows
+
+
+def tidy_distances(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    rows = rows.astype({"from": "str", "to": "str"})
+    rows = rows[rows["from"] != rows["to"]].drop_duplicates(
+        [name for name in ("from", "to", "km", "minutes") if name in rows]
+    )
+    twice = rows.duplicated(["from", "to"])
+    refuse(rows, twice, lambda row: f'the distance from "{row["from"]}" to "{row["to"]}" is given twice, differently.')
+    both_ways = pd.concat([rows, rows.rename(columns={"from": "to", "to": "from"})], ignore_index=True)
+    n_stops = both_ways["from"].nunique()
+    if n_stops > 2 and len(both_ways) == n_stops * (n_stops - 1) and not both_ways.duplicated(["from", "to"]).any():
+        warnings.append(f"{rows['source'].iloc[0]} gives each pair once, so the way back was taken to be as long.")
+        return both_ways
+    return rows
+
+
+def tidy_fleet(rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows.reindex(columns=rows.columns.union(["date", "weekday", "vehicle", "vehicles"]))
+    rows["date"] = pd.to_datetime(rows["date"])
+    named, number = rows["vehicle"].notna(), rows["vehicles"]
+    refuse(rows, ~named & number.isna(), lambda row: "there are no vehicles: give a count or a name.")
+    refuse(rows, number == 0, lambda row: "there are no vehicles: the count is 0. Leave out days that have no driving.")
+    refuse(
+        rows, (number % 1 > 0) | (number > limits.VEHICLES), lambda row: f"{row['vehicles']:g} is no count of vehicles."
+    )
+    refuse(rows, named & (number > 1), lambda row: f'vehicle "{row["vehicle"]}" has both a name and a count.')
+    require(rows, "capacity")
+    refuse(rows, rows["capacity"] == 0, lambda row: "capacity is 0.")
+    clash = rows["date"].notna() & rows["weekday"].notna() & (rows["date"].dt.day_of_week != rows["weekday"])
+    refuse(rows, clash, lambda row: f"{row['date']:%Y-%m-%d} is a {row['date']:%A}, not the weekday given.")
+    rows = rows.assign(weekday=rows["weekday"].mask(rows["date"].notna()), vehicles=number.mask(named))
+    _refuse_backwards(rows, "shift", lambda row: "the shift")
+    twice = rows.drop(columns=["source", "row"]).duplicated() | (
+        named & rows.duplicated(["date", "weekday", "vehicle"])
+    )
+    refuse(rows, twice, lambda row: "this vehicle or count is already listed for the same day.")
+    return rows.assign(capacity=rows["capacity"].replace(np.inf, np.nan))
+
+
+def tidy_orders(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    require(rows, "demand")
+    rows = rows.assign(demand=rows["demand"].replace(np.inf, np.nan))
+    _refuse_backwards(rows, "window", lambda row: f'the window of stop "{row["stop"]}"')
+    again = rows.duplicated(["date", "stop"])
+    if again.any():
+        _refuse_overlap(rows, "stop")
+        first = rows[again].iloc[0]
+        warnings.append(
+            f'{place(first)}: stop "{first["stop"]}" has a second order on {first["date"]:%Y-%m-%d}. '
+            f"{count(int(again.sum()), 'such row')} summed into one visit per stop."
+        )
+        groups = rows.groupby(["date", "stop"])
+        if "pinned_vehicle" in rows:
+            torn = groups["pinned_vehicle"].transform("nunique") > 1
+            refuse(
+                rows, torn & again, lambda row: f'the orders of stop "{row["stop"]}" are pinned to different vehicles.'
+            )
+        merges = {"window_start": "max", "window_end": "min", "pinned_vehicle": "first"}
+        merged = {name: groups[name].transform(how) for name, how in merges.items() if name in rows}
+        merged |= {name: _summed(groups[name]) for name in ("demand", "service_minutes") if name in rows}
+        rows = rows.assign(**merged)[~again]
+        _refuse_backwards(rows, "window", lambda row: f'the window common to the orders of stop "{row["stop"]}"')
+    _refuse_crowds(rows)
+    return rows
+
+
+def tidy_routes(rows: pd.DataFrame, at_depot: pd.Series, warnings: list[str]) -> pd.DataFrame:
+    """Visits in driving order, numbered from 1 for each vehicle. A depot row only ends a trip."""
+    if rows["source"].nunique() > 1:
+        _refuse_overlap(rows, "vehicle")
+    require(rows[~at_depot], "demand")
+    order = "sequence" if np.isfinite(rows["sequence"]).any() or rows["sequence"].hasnans else "arrival"
+    require(rows[~at_depot], order)
+    rows = in_driving_order(rows.assign(at_depot=at_depot))
+    new_vehicle = _changes(rows, ["date", "vehicle"])
+    new_trip = new_vehicle | _changes(rows, ["leg"]) | np.roll(rows["at_depot"], 1)
+    rows = rows.assign(vehicle_run=new_vehicle.cumsum(), trip_run=new_trip.cumsum())[~rows["at_depot"]]
+
+    moved = _changes(rows, ["trip_run", "stop"])
+    tied = moved & ~_changes(rows, ["trip_run", order]) & np.isfinite(rows[order])
+    if tied.any():
+        first = rows[tied].iloc[0]
+        warnings.append(
+            f'{place(first)}: stop "{first["stop"]}" has the same {order} as another, so row order decided.'
+        )
+    rows["demand"] = rows["demand"].replace(np.inf, np.nan)
+    if not moved.all():
+        first = rows[~moved].iloc[0]
+        warnings.append(
+            f'{place(first)}: stop "{first["stop"]}" follows itself. '
+            f"{count(int((~moved).sum()), 'such row')} summed into one visit."
+        )
+        rows = rows.assign(demand=_summed(rows.groupby(moved.cumsum())["demand"]))[moved]
+    _refuse_crowds(rows)
+    runs = rows.assign(starts=_changes(rows, ["trip_run"])).groupby("vehicle_run")
+    return rows.assign(sequence=runs.cumcount() + 1, trip=runs["starts"].cumsum())
+
+
+def in_driving_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """By sequence, else arrival, else row. `leg` tells apart the named trips of one vehicle."""
+    vehicle = rows.groupby(["date", "vehicle"], sort=False).ngroup()
+    rank = rows["sequence"].where(rows["sequence"] != np.inf, rows["arrival"])
+    if rank.hasnans:  # only depot rows may lack one; they stay behind the row above
+        rank = rank.groupby(vehicle).ffill().fillna(-np.inf)
+    leg = np.zeros(len(rows))
+    if "trip" in rows:
+        leg = pd.factorize(rows["trip"].astype("str").str.zfill(9), sort=True)[0]
+    return rows.assign(leg=leg).iloc[np.lexsort((rank, leg, vehicle))]
+
+
+def _changes(rows: pd.DataFrame, names: list[str]) -> Any:
+    """Whether each row differs from the one above in any of these columns."""
+    changed = np.zeros(len(rows), dtype=bool)
+    changed[:1] = True
+    for name in names:
+        values = rows[name].cat.codes.to_numpy() if rows[name].dtype == "category" else rows[name].to_numpy()
+        changed[1:] |= values[1:] != values[:-1]
+    return changed
+
+
+def _summed(groups: Any) -> pd.Series:
+    return groups.transform("sum", min_count=1).round(12)
+
+
+def _refuse_backwards(rows: pd.DataFrame, span: str, subject: Any) -> None:
+    start, end = f"{span}_start", f"{span}_end"
+    if start in rows and end in rows:
+        refuse(
+            rows,
+            rows[end] < rows[start],
+            lambda row: f"{subject(row)} ends at {clock(row[end])}, before it starts at {clock(row[start])}.",
+        )
+
+
+def _refuse_overlap(rows: pd.DataFrame, name: str) -> None:
+    """Two files with the same rows are more likely a copy and its correction than parts of a whole."""
+    first = rows.groupby(["date", name])["source"].transform("first")
+    refuse(
+        rows.assign(other=first),
+        first != rows["source"],
+        lambda row: (
+            f'{name} "{row[name]}" on {row["date"]:%Y-%m-%d} is also in {row["other"]}. Ingest only one of them.'
+        ),
+    )
+
+
+def _refuse_crowds(rows: pd.DataFrame) -> None:
+    if len(rows) > MAX_STOPS_A_DAY:
+        over = rows.groupby("date").cumcount() == MAX_STOPS_A_DAY
+        refuse(rows, over, lambda row: f"{row['date']:%Y-%m-%d} has more than the limit of {MAX_STOPS_A_DAY:,} stops.")

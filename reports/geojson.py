@@ -1,0 +1,36 @@
+"""A plan as GeoJSON."""
+
+import json
+
+from learnroute.domain.errors import InputError
+from learnroute.reports.report import DayReport
+
+
+def has_geojson(report: DayReport) -> bool:
+    geography = report.problem.geography
+    return geography.spherical and all(stop in geography.coordinates for stop in report.problem.stops)
+
+
+def plan_geojson(report: DayReport) -> bytes:
+    if not has_geojson(report):
+        raise InputError("GeoJSON needs a latitude and longitude for every stop. Choose .csv, .xlsx or .html.")
+    geography, proposal = report.problem.geography, report.outcome.proposal
+    at = geography.coordinates
+    depot = [geography.depot] if geography.depot is not None and geography.depot in at else []
+
+    def feature(shape: str, coordinates: object, **properties: object) -> dict[str, object]:
+        return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
+
+    features = [feature("Point", at[stop], stop=stop, depot=True) for stop in depot]
+    for sheet in proposal.sheets:
+        if len(path := [at[stop] for stop in (*depot, *sheet.route.stops, *depot)]) > 1:
+            features.append(
+                feature(
+                    "LineString", path, vehicle=sheet.vehicle, km=sheet.km, load=sheet.load, feasible=proposal.feasible
+                )
+            )
+        features += [
+            feature("Point", at[stop], stop=stop, name=geography.names.get(stop), vehicle=sheet.vehicle, sequence=n)
+            for n, stop in enumerate(sheet.route.stops, start=1)
+        ]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
