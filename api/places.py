@@ -10,7 +10,8 @@ from learnroute.reading.batch import Batch
 from learnroute.reading.table import COORDINATES
 from learnroute.storage.store import Snapshot
 
-_DETAILS = ["name", *COORDINATES]
+_TEXTS = ("name", "zone", "address", "phone", "note")
+_DETAILS = [*_TEXTS, *COORDINATES]
 _FAR = 20
 """A stop is suspect if it is this many times as far from the middle as three quarters of the stops are."""
 
@@ -53,7 +54,9 @@ def merge_stops(snapshot: Snapshot, batch: Batch, warnings: list[str]) -> tuple[
 
 
 def _by_stop(rows: pd.DataFrame) -> pd.DataFrame:
-    details = rows.reindex(columns=_DETAILS).astype({"name": "str", **dict.fromkeys(COORDINATES, float)})
+    details = rows.reindex(columns=_DETAILS).astype(
+        {**dict.fromkeys(_TEXTS, "str"), **dict.fromkeys(COORDINATES, float)}
+    )
     return details.set_axis(pd.Index(rows["stop"], dtype="str"))
 
 

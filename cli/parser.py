@@ -133,7 +133,7 @@ def _add_workspace(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_reading(parser: argparse.ArgumentParser, single_file: bool = True) -> None:
-    fields = {"date_format", "decimal", "encoding"} | ({"kind", "date"} if single_file else set())
+    fields = set(ReadOptions.model_fields) - {"columns"} - (set() if single_file else {"kind", "date"})
     group = _add_fields(parser, "reading files", ReadOptions, only=fields)
     group.add_argument("--column", action="append", metavar="OURS=THEIRS", help="a file's name for one of our columns")
 
@@ -158,8 +158,8 @@ def _add_fields(
         choices = [choice for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]
         group.add_argument(
             flag(name),
-            action="append" if repeat else "store",
+            action="append" if repeat or get_origin(field.annotation) in (list, tuple) else "store",
             metavar="|".join(choices) or name.split("_")[-1].upper(),
-            help=text if field.default is None else f"{text} (default: {field.default})",
+            help=text if field.default in (None, ()) else f"{text} (default: {field.default})",
         )
     return group

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,9 @@ from learnroute.storage.tables import records
 def load_problem(snapshot: Snapshot, day: dt.date, history: History) -> tuple[Problem, list[str]]:
     """The day's orders, fleet and places, and a note on each thing that had to be assumed."""
     orders = _orders(snapshot, day)
-    vehicles, notes = load_fleet(snapshot, day, history)
-    problem = Problem(day, orders, vehicles, load_geography(snapshot))
-    geography = problem.geography
+    vehicles, notes = load_fleet(snapshot, day, history, orders)
+    geography = load_geography(snapshot, day)
+    problem = Problem(day, orders, vehicles, geography)
     if problem.km is None and geography.has_distances:
         unplaced = [stop for stop in problem.stops if stop not in geography.coordinates]
         notes.append(f"Stop {quoted(unplaced)} has no coordinates, so km is unknown.")
@@ -67,7 +68,8 @@ def _shares_of_orders(visits: pd.DataFrame, orders: pd.DataFrame) -> pd.Series:
     return pd.Series((demand / np.bincount(visit))[visit], index=visits.index)
 
 
-def load_geography(snapshot: Snapshot) -> Geography:
+def load_geography(snapshot: Snapshot, day: dt.date | None = None) -> Geography:
+    """The places; and with a `day`, the zones as they are known on it."""
     stops = snapshot.table("stops")
     spherical = bool(stops["lat"].notna().any())
     axes = ["lon", "lat"] if spherical else ["x", "y"]
@@ -77,8 +79,21 @@ def load_geography(snapshot: Snapshot) -> Geography:
         coordinates=dict(zip(placed["stop"].tolist(), map(tuple, placed[axes].to_numpy().tolist()), strict=True)),
         spherical=spherical,
         names=dict(zip(named["stop"].tolist(), named["name"].tolist(), strict=True)),
+        zones=_zones(snapshot, stops, day) if day else {},
         roads=Roads.from_table(snapshot.table("distances")) if snapshot.rows("distances") else None,
     )
+
+
+def _zones(snapshot: Snapshot, stops: pd.DataFrame, day: dt.date) -> dict[str, str]:
+    """A stop's zone is that of its order on the day, or else its own, or else that of its latest visit."""
+
+    def stated(kind: str, dates: list[dt.date]) -> pd.DataFrame:
+        return snapshot.table(kind, dates, ["date", "stop", "zone"]).dropna()
+
+    earlier = [stated(kind, [d for d in snapshot.dates(kind) if d < day]) for kind in ("routes", "orders")]
+    today = stated("orders" if day in snapshot.dates("orders") else "routes", [day])
+    rows = pd.concat([pd.concat(earlier).sort_values("date", kind="stable"), stops[["stop", "zone"]].dropna(), today])
+    return dict(zip(rows["stop"].tolist(), rows["zone"].tolist(), strict=True))
 
 
 def _orders(snapshot: Snapshot, day: dt.date) -> list[Order]:
@@ -91,4 +106,4 @@ def _orders(snapshot: Snapshot, day: dt.date) -> list[Order]:
         orders = delivered.reset_index() if orders.empty else orders.assign(demand=orders["stop"].map(delivered))
     if orders.empty:
         raise InputError(f"There are no orders for {day}. Ingest an orders table that has that date.")
-    return [Order(**row) for row in records(orders)]
+    return [Order(**row) for row in records(orders.filter([field.name for field in fields(Order)]))]

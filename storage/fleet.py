@@ -2,6 +2,8 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -10,13 +12,14 @@ import pandas as pd
 from learnroute.domain.errors import InputError
 from learnroute.domain.history import History
 from learnroute.domain.partition import partition
-from learnroute.domain.problem import Vehicle
+from learnroute.domain.problem import Order, Vehicle
 from learnroute.domain.settings import Settings
 from learnroute.domain.wording import count
 from learnroute.storage.store import Snapshot
 from learnroute.storage.tables import records
 
 _USUAL_DAYS = 5
+_TRAITS = [field.name for field in fields(Vehicle)]
 
 
 def fleet_rows(fleet: pd.DataFrame, day: dt.date) -> pd.DataFrame:
@@ -27,21 +30,30 @@ def fleet_rows(fleet: pd.DataFrame, day: dt.date) -> pd.DataFrame:
     return fleet[fleet["date"].isna() & fleet["weekday"].isna()]
 
 
-def load_fleet(snapshot: Snapshot, day: dt.date, history: History) -> tuple[list[Vehicle], list[str]]:
+def load_fleet(
+    snapshot: Snapshot, day: dt.date, history: History, orders: Sequence[Order]
+) -> tuple[list[Vehicle], list[str]]:
     """The day's vehicles, and a note if their number had to be worked out."""
     fleet = snapshot.table("fleet")
     like_days = partition(history, day, Settings()).like_days.latest(_USUAL_DAYS)
-    if stated := records(fleet_rows(fleet, day).drop(columns=["date", "weekday"])):
+    if stated := records(fleet_rows(fleet, day).filter(["vehicle", "vehicles", *_TRAITS])):
         return _sorted(_stated_vehicles(stated, like_days)), []
 
+    pinned = sorted({order.pinned_vehicle for order in orders if order.pinned_vehicle is not None})
+    if all(order.pinned_vehicle is not None for order in orders):
+        return _sorted([Vehicle(name) for name in pinned]), []
     if driven := len(snapshot.table("routes", [day], ["date", "vehicle", "trip"]).drop_duplicates()):
         size, source = driven, "one for each route driven that day"
     elif like_days:
         size, source = int(np.quantile(like_days.routes_per_day, 0.5, method="higher")), "the usual number"
+    elif pinned:
+        size, source = len(pinned), "those that orders are pinned to"
     else:
         raise InputError(f"{day} has no vehicles: no fleet row applies, and there is no history. Ingest a fleet table.")
+    size = max(size, len(pinned))
     note = f"No fleet is stated for {day}, so it has {count(size, 'vehicle')} ({source}) of unlimited capacity."
-    vehicles = [Vehicle(name) for name in _numbered(_usual_names(like_days, size), size, taken=set())]
+    names = list(dict.fromkeys([*pinned, *_usual_names(like_days, size)]))
+    vehicles = [Vehicle(name) for name in _numbered(names, size, taken=set())]
     return _sorted(vehicles), [note] if len(fleet) or not driven else []
 
 

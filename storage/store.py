@@ -22,7 +22,7 @@ from learnroute.domain.errors import InputError, ServiceError
 from learnroute.storage.backends import Backend, backend_for
 from learnroute.storage.tables import KINDS, in_order, to_arrow, to_pandas
 
-FORMAT = 1
+FORMAT = 2
 _ATTEMPTS = 10
 _COMMIT = re.compile(r"_commits/\d{10}\.json")
 _OURS = re.compile(
@@ -68,18 +68,21 @@ class Snapshot:
         pieces = [schema.empty_table().select(columns or schema.names)]
         for part in self.parts.get(kind, ()):
             if wanted is None or wanted.issuperset(part.dates):
-                pieces.append(self.load(part, columns))
+                pieces.append(self.load(kind, part, columns))
             elif not wanted.isdisjoint(part.dates):
-                piece = self.load(part, columns)
+                piece = self.load(kind, part, columns)
                 pieces.append(piece.filter(np.isin(piece["date"].to_numpy(), np.array(list(wanted), "datetime64[D]"))))
         table = pa.concat_tables(pieces)
         return to_pandas(table.sort_by("date") if KINDS[kind].by_date and "date" in table.column_names else table)
 
-    def load(self, part: Part, columns: Sequence[str] | None = None) -> pa.Table:
+    def load(self, kind: str, part: Part, columns: Sequence[str] | None = None) -> pa.Table:
         content = self.backend.read(part.path)
         if _digest(content) not in part.path:
             raise ServiceError(f"The store's file {part.path} is damaged. Restore it from a backup.")
-        return pq.ParquetFile(pa.BufferReader(content)).read(columns)
+        schema = pa.schema([KINDS[kind].schema.field(name) for name in columns or KINDS[kind].schema.names])
+        table = pq.ParquetFile(pa.BufferReader(content)).read(schema.names)
+        found = (table[f.name] if f.name in table.schema.names else pa.nulls(len(table), f.type) for f in schema)
+        return pa.Table.from_arrays(list(found), schema=schema)
 
 
 class Store:
@@ -118,7 +121,7 @@ class Store:
             return Snapshot(self._backend, 0, {})
         try:
             commit = json.loads(self._backend.read(name))
-            if (found := commit["format"]) == FORMAT:
+            if (found := commit["format"]) in (1, FORMAT):
                 parts = {kind: [_part(**entry) for entry in entries] for kind, entries in commit["tables"].items()}
                 return Snapshot(self._backend, commit["version"], parts)
         except (ValueError, KeyError, TypeError) as error:
@@ -139,7 +142,7 @@ class Store:
             groups = {part.group: part for part in parts.get(kind, ())}
             for group, new in _grouped(kind, to_arrow(kind, rows)):
                 if group in groups:
-                    new = pa.concat_tables([_without_keys(kind, snapshot.load(groups[group]), new), new])
+                    new = pa.concat_tables([_without_keys(kind, snapshot.load(kind, groups[group]), new), new])
                 groups[group] = self._write(kind, group, in_order(kind, new))
             parts[kind] = sorted(groups.values(), key=lambda part: part.path)
         if parts != snapshot.parts:

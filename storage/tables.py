@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 TEXT, NUMBER, DATE, WHOLE = pa.string(), pa.float64(), pa.date32(), pa.int32()
+BY_NAME = pa.map_(TEXT, NUMBER)
 
 
 @dataclass(frozen=True)
@@ -26,17 +27,25 @@ def _schema(required: dict[str, pa.DataType], **optional: pa.DataType) -> pa.Sch
     return pa.schema(fields + list(optional.items()))
 
 
+_DETAILS = dict.fromkeys(("zone", "address", "phone", "note"), TEXT)
+# `unit` is that of `demand` and `pickup`, or of `capacity`, if the file stated one. The maps hold further kinds of load.
+_VISIT = {"reference": TEXT, **_DETAILS, "unit": TEXT, "pickup": NUMBER, "demands": BY_NAME, "pickups": BY_NAME}
+
 # Times of day are minutes after midnight. Weekdays count from 0, Monday.
 KINDS = {
     "stops": Kind(
-        _schema({"stop": TEXT}, name=TEXT, x=NUMBER, y=NUMBER, lat=NUMBER, lon=NUMBER, depot=pa.bool_()),
+        _schema({"stop": TEXT}, name=TEXT, x=NUMBER, y=NUMBER, lat=NUMBER, lon=NUMBER, depot=pa.bool_(), **_DETAILS),
         key=("stop",),
         order=("stop",),
     ),
     "routes": Kind(
         # `trip` counts from 1, and goes up when a vehicle passes the depot in the middle of its day.
         _schema(
-            {"date": DATE, "vehicle": TEXT, "sequence": WHOLE, "stop": TEXT}, trip=WHOLE, demand=NUMBER, driver=TEXT
+            {"date": DATE, "vehicle": TEXT, "sequence": WHOLE, "stop": TEXT},
+            trip=WHOLE,
+            demand=NUMBER,
+            driver=TEXT,
+            **_VISIT,
         ),
         key=("date",),
         order=("date", "vehicle", "sequence"),
@@ -49,6 +58,11 @@ KINDS = {
             window_end=NUMBER,
             service_minutes=NUMBER,
             pinned_vehicle=TEXT,
+            **_VISIT,
+            window_start_2=NUMBER,
+            window_end_2=NUMBER,
+            skills=TEXT,
+            priority=NUMBER,
         ),
         key=("date",),
         order=("date", "stop"),
@@ -64,6 +78,17 @@ KINDS = {
             shift_start=NUMBER,
             shift_end=NUMBER,
             driver=TEXT,
+            unit=TEXT,
+            capacities=BY_NAME,
+            skills=TEXT,
+            start=TEXT,
+            end=TEXT,
+            max_trips=WHOLE,
+            reload_minutes=NUMBER,
+            max_stops=WHOLE,
+            max_duration=NUMBER,
+            break_start=NUMBER,
+            break_end=NUMBER,
         ),
         key=("date", "weekday"),
         order=("date", "weekday", "vehicle", "vehicles", "capacity", "shift_start", "shift_end"),

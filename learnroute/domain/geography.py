@@ -62,6 +62,8 @@ class Geography:
     names: Mapping[str, str] = field(default_factory=dict)
     roads: Roads | None = None
     """Takes precedence over the coordinates, which then only serve maps."""
+    zones: Mapping[str, str] = field(default_factory=dict)
+    """The label that the company groups a stop by."""
 
     def __post_init__(self) -> None:
         places = as_pairs(self.coordinates, "coordinates", "(x, y) by stop.")
