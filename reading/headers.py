@@ -25,7 +25,12 @@ ALIASES = {
     "trip": _ids("trip", "route", "tour") + ",route name",
     "vehicles": "number of vehicles,vehicle count,num vehicles,trucks,vans,number of trucks,fleet size,count",
     "driver": _ids("driver") + ",driver name",
-    "stop": "stop id,stop code," + _ids("customer", "client", "location", "site") + ",place,node,address,id",
+    "stop": "stop id,stop code," + _ids("customer", "client", "location", "site") + ",place,node,id",
+    "address": "delivery address,street address,street,shipping address,service address",
+    "phone": "phone number,telephone,tel,mobile,contact phone",
+    "note": "notes,comment,comments,remark,remarks,instructions,delivery instructions",
+    "zone": "area,region,district,territory,postcode,postal code,zip,zip code",
+    "reference": "ref,order id,order no,order nr,order number,order ref,order reference",
     "name": "stop name,customer name,client name,location name,site name",
     "sequence": "seq,stop number,stop no,stop nr,stop sequence,sequence number,"
     "sequence no,stop order,visit order,position",
@@ -49,7 +54,8 @@ ALIASES = {
     "minutes": "travel time,travel minutes,drive time,duration,min,mins",
 }
 
-_PLACE = ("name", "x", "y", "lat", "lon", "depot")
+TEXTS = ("name", "zone", "address", "phone", "note", "reference")
+_PLACE = ("name", "zone", "address", "phone", "note", "x", "y", "lat", "lon", "depot")
 REQUIRED = {
     "stops": ("stop",),
     "routes": ("date", "vehicle", "stop"),
@@ -59,8 +65,8 @@ REQUIRED = {
 }
 OPTIONAL = {
     "stops": _PLACE,
-    "routes": ("sequence", "arrival", "trip", "demand", "driver", *_PLACE),
-    "orders": ("demand", "window_start", "window_end", "service_minutes", "pinned_vehicle", *_PLACE),
+    "routes": ("sequence", "arrival", "trip", "demand", "driver", "reference", *_PLACE),
+    "orders": ("demand", "window_start", "window_end", "service_minutes", "pinned_vehicle", "reference", *_PLACE),
     "fleet": ("date", "weekday", "vehicle", "vehicles", "capacity", "shift_start", "shift_end", "driver"),
     "distances": ("minutes",),
 }

@@ -9,6 +9,7 @@ from learnroute.domain.problem import MAX_STOPS_A_DAY
 from learnroute.domain.wording import clock, count
 from learnroute.reading import limits
 from learnroute.reading.gaps import require
+from learnroute.reading.orders import merge_orders, merge_rows
 from learnroute.reading.table import COORDINATES, place, refuse
 
 
@@ -82,10 +83,7 @@ def tidy_orders(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
             refuse(
                 rows, torn & again, lambda row: f'the orders of stop "{row["stop"]}" are pinned to different vehicles.'
             )
-        merges = {"window_start": "max", "window_end": "min", "pinned_vehicle": "first"}
-        merged = {name: groups[name].transform(how) for name, how in merges.items() if name in rows}
-        merged |= {name: _summed(groups[name]) for name in ("demand", "service_minutes") if name in rows}
-        rows = rows.assign(**merged)[~again]
+        rows = merge_orders(rows)
         _refuse_backwards(rows, "window", lambda row: f'the window common to the orders of stop "{row["stop"]}"')
     _refuse_crowds(rows)
     return rows
@@ -117,7 +115,7 @@ def tidy_routes(rows: pd.DataFrame, at_depot: pd.Series, warnings: list[str]) ->
             f'{place(first)}: stop "{first["stop"]}" follows itself. '
             f"{count(int((~moved).sum()), 'such row')} summed into one visit."
         )
-        rows = rows.assign(demand=_summed(rows.groupby(moved.cumsum())["demand"]))[moved]
+        rows = merge_rows(rows, moved.cumsum())
     _refuse_crowds(rows)
     runs = rows.assign(starts=_changes(rows, ["trip_run"])).groupby("vehicle_run")
     return rows.assign(sequence=runs.cumcount() + 1, trip=runs["starts"].cumsum())
@@ -143,10 +141,6 @@ def _changes(rows: pd.DataFrame, names: list[str]) -> Any:
         values = rows[name].cat.codes.to_numpy() if rows[name].dtype == "category" else rows[name].to_numpy()
         changed[1:] |= values[1:] != values[:-1]
     return changed
-
-
-def _summed(groups: Any) -> pd.Series:
-    return groups.transform("sum", min_count=1).round(12)
 
 
 def _refuse_backwards(rows: pd.DataFrame, span: str, subject: Any) -> None:

@@ -10,7 +10,7 @@ from learnroute.domain.errors import InputError
 from learnroute.domain.wording import quoted, some
 from learnroute.reading.filler import has_units_row, repeated_headers, total_rows
 from learnroute.reading.grid import Cell, Column, Grid
-from learnroute.reading.headers import GIVEN, HEADER_ROWS, OPTIONAL, REQUIRED, Names, recognise, squash, unit_of
+from learnroute.reading.headers import GIVEN, HEADER_ROWS, OPTIONAL, REQUIRED, TEXTS, Names, recognise, squash, unit_of
 from learnroute.reading.matrix import unfold_matrix
 
 
@@ -90,6 +90,8 @@ def _substitute(found: Found, header: list[Cell], body: Grid) -> None:
             found["weekday"].append((rank, position))
     if not found.get("date", True):
         del found["date"]
+    if "address" in found and "stop" not in found:
+        found["stop"] = found.pop("address")
     if "stop" not in found and "name" in found and not found.keys() & {"capacity", "shift_start", "shift_end"}:
         found["stop"] = found.pop("name")
 
@@ -117,7 +119,7 @@ def _choose(name: str, options: list[tuple[int, int]], header: list[Cell], body:
     for other_rank, other in others:
         ours, theirs = body.columns[best], body.columns[other]
         if other_rank > rank and (
-            rank == GIVEN or (rank == 0 and name != "stop") or name in ("date", "name", "arrival")
+            rank == GIVEN or (rank == 0 and name != "stop") or name in ("date", "arrival", *TEXTS)
         ):
             continue
         pairs = pd.DataFrame({"ours": ours.codes, "theirs": theirs.codes})[~theirs.blank].drop_duplicates()

@@ -14,7 +14,7 @@ from learnroute.domain.errors import InputError
 from learnroute.domain.wording import count, quoted
 from learnroute.reading import dates, values
 from learnroute.reading.grid import Cell
-from learnroute.reading.headers import squash
+from learnroute.reading.headers import TEXTS, squash
 from learnroute.reading.layout import Layout
 from learnroute.reading.options import ReadOptions
 
@@ -86,8 +86,8 @@ class _Parser:
 
     def parse(self, name: str) -> Any:
         codes = self.layout[name].codes
-        if name in IDS or name == "name":
-            parsed = self._each(name, values.text if name == "name" else values.identifier)
+        if name in IDS or name in TEXTS:
+            parsed = self._each(name, values.text if name in TEXTS else values.identifier)
             recoded, distinct = pd.factorize(pd.Series(parsed, dtype="str"))
             return pd.Categorical.from_codes(recoded[codes], distinct)
         if name == "date":
