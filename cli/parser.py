@@ -57,6 +57,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--stops", type=whole, default=36, help="stops a day (default: 36)")
     sub.add_argument("--days", type=whole, default=84, help="days of history (default: 84)")
     sub.add_argument("--seed", type=whole, default=0, help="default: 0")
+    sub.add_argument("--parcels", action="store_true", help="a parcel company, whose stops never come back")
 
     sub = command("ingest", "data", "store files, or a folder's tables")
     sub.add_argument("paths", metavar="PATH", type=Path, nargs="+")
@@ -77,7 +78,8 @@ def build_parser() -> argparse.ArgumentParser:
         help="%(choices)s",
     )
 
-    command("status", "status", "say what is stored, and what is odd about it")
+    sub = command("status", "status", "say how last night went, what is stored, and what is odd about it")
+    sub.add_argument("--check", action="store_true", help="exit with a code other than 0 if someone should look")
 
     sub = command("plan", "planning", "propose a plan for a date's orders")
     sub.add_argument("day", metavar="DATE", type=iso_date)

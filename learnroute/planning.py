@@ -3,14 +3,15 @@
 import datetime as dt
 import hashlib
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from learnroute.dispatch.familiarity import MEMORY_DAYS, Crew, hand_out
 from learnroute.dispatch.reasons import Witness
+from learnroute.dispatch.revisions import kept_tours, revision
 from learnroute.dispatch.sheets import total_km, write_sheet
 from learnroute.domain.digest import digest
 from learnroute.domain.given import expect
@@ -25,12 +26,14 @@ from learnroute.models import distance, last_plan, markov
 from learnroute.models.learned import model as learned
 from learnroute.rules import diagnosis
 from learnroute.rules.limits import vehicles_in_force
+from learnroute.rules.pins import with_pins
 from learnroute.rules.roads import missing_roads
 from learnroute.rules.rules import Rules
 from learnroute.rules.splitting import take_full_loads
 from learnroute.rules.violations import violations
 from learnroute.scoring.metrics import expected_route_difference
-from learnroute.solvers import choice, heuristic
+from learnroute.solvers import choice, heuristic, keeping
+from learnroute.solvers.solution import Solution
 
 MODELS = {
     "distance": distance.estimate,
@@ -49,19 +52,37 @@ class Day:
     notes: tuple[str, ...] = ()
     """What had to be assumed to make the problem."""
     cache: Cache | None = None
+    keep: Plan | None = None
+    """Routes to plan around."""
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    """The orders that are not in the problem as they cannot be planned, each with its cause."""
 
     def past(self, settings: Settings) -> Past:
         return replace(partition(self.history, self.problem.date, settings), cache=self.cache)
 
     def rules(self, settings: Settings) -> Rules:
-        return _rules(self.problem, self.past(settings), settings)
+        if self.keep is not None:  # a vehicle that the planner left idle may stay so
+            settings = settings.model_copy(update={"use_vehicles": "at-most"})
+        problem, vehicles = self.problem, tuple(vehicles_in_force(self.problem, self.past(settings), settings))
+        return Rules(problem if vehicles == problem.vehicles else replace(problem, vehicles=vehicles), settings)
 
     def estimate(self, settings: Settings) -> Preferences:
         return _estimate(self.problem, self.past(settings), settings)
 
     def solve(self, preferences: Preferences, settings: Settings) -> Proposal:
-        proposal = _solve(self.problem, self.past(settings), preferences, settings)
-        return replace(proposal, notes=self.notes + proposal.notes)
+        proposal = _solve(self, preferences, settings)
+        return replace(
+            proposal,
+            notes=self.notes + proposal.notes,
+            unserved=(*self.left_out, *proposal.unserved),
+            reason=" ".join(filter(None, [*self.left_out.values(), proposal.reason])) or None,
+        )
+
+    def review(self, plan: Plan, preferences: Preferences, settings: Settings) -> Proposal:
+        """A plan that someone else made, with its loads, times and reasons, and the rules that it breaks."""
+        rules = replace(self, keep=plan).rules(settings)
+        faults = violations(plan, rules)
+        return _write_up(self, plan, {}, rules, preferences, feasible=not faults, reason=" ".join(faults) or None)
 
     @cached_property
     def _inputs(self) -> bytes:
@@ -125,50 +146,63 @@ def _estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     return Preferences(problem.labels, np.full((size, size), 1 / size), np.ones((size, size)), notes=(note,))
 
 
-def _rules(problem: Problem, past: Past, settings: Settings) -> Rules:
-    vehicles = tuple(vehicles_in_force(problem, past, settings))
-    return Rules(problem if vehicles == problem.vehicles else replace(problem, vehicles=vehicles), settings)
-
-
-def _solve(problem: Problem, past: Past, preferences: Preferences, settings: Settings) -> Proposal:
-    rules = _rules(problem, past, settings)
+def _solve(day: Day, preferences: Preferences, settings: Settings) -> Proposal:
+    problem, rules = day.problem, day.rules(settings)
     diagnosis.refuse_bad_orders(rules)
     routes, rest = take_full_loads(rules) if settings.split_orders else ([], rules)
 
-    precedents = preferences.precedents
-    regrouping = partial(expected_route_difference, scenarios=precedents) if precedents else None
     started = time.perf_counter()
-    solution = choice.solve(rest, preferences, regrouping)
+    solution = _search(rest, preferences, day.keep)
     seconds = time.perf_counter() - started
 
-    tours, crews = hand_out(solution.tours, rest, past)
+    # Routes that are kept stay with their vehicles, and only get their crews.
+    bound = rest if day.keep is None else replace(rest, problem=with_pins(rest.problem, solution.tours))
+    tours, crews = hand_out(solution.tours, bound, day.past(settings))
     served = {problem.labels[node] for tour in tours for node in tour}
     routes = [route for route in routes if route.stops[0] in served]
     for vehicle, tour in zip(rest.problem.vehicles, tours, strict=True):
         stops = tuple(problem.labels[node] for node in tour)
         routes += [Route(vehicle.name, stops, tuple(rest.problem.demands[tour].tolist()))] if tour else []
 
+    plan = Plan(tuple(routes))
     unserved = tuple(stop for stop in problem.stops if stop not in served) if settings.allow_unserved else ()
-    faults = violations(Plan(tuple(routes)), rules, excused=unserved)
+    faults = violations(plan, rules, excused=unserved)
     reason = " ".join(diagnosis.causes(rest, heuristic.solve)[:3] + faults[:3]) if faults or unserved else None
-
-    witness = Witness(past, problem.stops)
-    route_of = {route.vehicle: route for route in routes}
     crew_of = {vehicle.name: crew for vehicle, crew in zip(rest.problem.vehicles, crews, strict=True)}
-    sheets = tuple(
-        write_sheet(route_of[vehicle.name], vehicle, crew_of.get(vehicle.name, Crew()), rules, preferences, witness)
-        for vehicle in problem.vehicles
-        if vehicle.name in route_of
-    )
-    return Proposal(
-        date=problem.date,
-        sheets=sheets,
-        feasible=not faults,
-        reason=reason,
-        km=None if problem.km is None else total_km([sheet.km for sheet in sheets]),
+    return replace(
+        _write_up(day, plan, crew_of, rules, preferences, feasible=not faults, reason=reason),
         solve_seconds=seconds,
         unserved=unserved,
         optimal=solution.optimal,
         gap=solution.gap,
         notes=(*preferences.notes, *solution.notes, *missing_roads(rules.travel)),
+        revision=None if day.keep is None else revision(day.keep, rest.problem, tours),
     )
+
+
+def _search(rules: Rules, preferences: Preferences, keep: Plan | None) -> Solution:
+    if keep is not None:
+        return keeping.solve(rules, preferences.cost, kept_tours(keep, rules.problem))
+    regrouping = partial(expected_route_difference, scenarios=preferences.precedents)
+    return choice.solve(rules, preferences, regrouping if preferences.precedents else None)
+
+
+def _write_up(
+    day: Day,
+    plan: Plan,
+    crews: Mapping[str, Crew],
+    rules: Rules,
+    preferences: Preferences,
+    *,
+    feasible: bool,
+    reason: str | None,
+) -> Proposal:
+    problem, witness = day.problem, Witness(day.past(rules.settings), day.problem.stops)
+    sheets = tuple(
+        write_sheet(route, vehicle, crews.get(vehicle.name, Crew()), rules, preferences, witness)
+        for vehicle in problem.vehicles
+        for route in plan.routes
+        if route.vehicle == vehicle.name and route.stops
+    )
+    km = None if problem.km is None else total_km([sheet.km for sheet in sheets])
+    return Proposal(problem.date, sheets, feasible, reason, km, solve_seconds=0.0)

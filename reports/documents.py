@@ -35,7 +35,9 @@ def day_json(outcome: Outcome) -> dict[str, Any]:
         "arc_difference": outcome.arc_difference,
         "route_difference": outcome.route_difference,
         "actual_km": outcome.actual_km,
+        **outcome.figures,
         "notes": list(proposal.notes),
+        **({"changes": {k: list(v) for k, v in asdict(proposal.revision).items()}} if proposal.revision else {}),
     }
 
 

@@ -28,7 +28,7 @@ def _schema(required: dict[str, pa.DataType], **optional: pa.DataType) -> pa.Sch
 
 
 _DETAILS = dict.fromkeys(("zone", "address", "phone", "note"), TEXT)
-# `unit` is that of `demand` and `pickup`, or of `capacity`, if the file stated one. The maps hold further kinds of load.
+# `unit` is that of `demand` and `pickup`, or `capacity`, if the file stated one. The maps hold further kinds of load.
 _VISIT = {"reference": TEXT, **_DETAILS, "unit": TEXT, "pickup": NUMBER, "demands": BY_NAME, "pickups": BY_NAME}
 
 # Times of day are minutes after midnight. Weekdays count from 0, Monday.

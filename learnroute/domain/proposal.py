@@ -57,6 +57,27 @@ class Sheet:
 
 
 @dataclass(frozen=True)
+class Revision:
+    """The stops by which a plan differs from the one that it was to keep."""
+
+    added: tuple[str, ...]
+    dropped: tuple[str, ...]
+    shared_out: tuple[str, ...]
+    """Those of vehicles that no longer drive."""
+    moved: tuple[str, ...]
+    """Those that could not stay where they were without breaking a rule."""
+
+    def by_title(self) -> dict[str, tuple[str, ...]]:
+        titled = {
+            "Fitted in": self.added,
+            "Taken out": self.dropped,
+            "Shared out from an absent vehicle": self.shared_out,
+            "Moved to keep the rules": self.moved,
+        }
+        return {title: stops for title, stops in titled.items() if stops}
+
+
+@dataclass(frozen=True)
 class Proposal:
     """The best plan found for a day. Check `feasible` before driving it."""
 
@@ -73,6 +94,8 @@ class Proposal:
     gap: float | None = None
     """How far the plan's cost may be above the optimum, in percent."""
     notes: tuple[str, ...] = ()
+    revision: Revision | None = None
+    """What changed, if an earlier plan was kept."""
 
     @property
     def plan(self) -> Plan:

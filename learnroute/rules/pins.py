@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
+from learnroute.domain.arrays import Tours
 from learnroute.domain.problem import Problem, Vehicle
 from learnroute.rules.rule import Cargo, Rule
 
@@ -38,3 +39,10 @@ class Pins(Rule):
                 [int(order.pinned_vehicle == name) for order in orders],
                 [len(orders) * (vehicle.name == name) for vehicle in vehicles],
             )
+
+
+def with_pins(problem: Problem, tours: Tours) -> Problem:
+    """The day with the stops of these tours pinned to their vehicles, unless they are pinned already."""
+    owner = {node: vehicle.name for vehicle, tour in zip(problem.vehicles, tours, strict=True) for node in tour}
+    orders = enumerate(problem.orders, start=1)
+    return replace(problem, orders=[replace(o, pinned_vehicle=o.pinned_vehicle or owner.get(n)) for n, o in orders])

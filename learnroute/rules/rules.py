@@ -15,7 +15,7 @@ from learnroute.domain.settings import Settings
 from learnroute.rules.capacity import Capacities
 from learnroute.rules.pins import Pins
 from learnroute.rules.roads import Roads
-from learnroute.rules.rule import Rule
+from learnroute.rules.rule import Cargo, Rule
 from learnroute.rules.times import Shifts, Windows
 from learnroute.rules.travel import Travel
 
@@ -47,6 +47,14 @@ class Rules:
     def fits(self, vehicle: Vehicle, tour: list[int]) -> bool:
         """Whether the vehicle may drive this tour."""
         return not any(self.breaches(vehicle, tour))
+
+    @cached_property
+    def cargoes(self) -> list[Cargo]:
+        return [cargo for rule in self.in_force for cargo in rule.cargo()]
+
+    def has_room(self, vehicle: int, nodes: list[int]) -> bool:
+        """False if these nodes fit that vehicle in no order, which is quicker to see than whether a tour fits."""
+        return all(sum(cargo.amounts[node - 1] for node in nodes) <= cargo.room[vehicle] for cargo in self.cargoes)
 
     @cached_property
     def kinds(self) -> list[list[int]]:

@@ -1,0 +1,126 @@
+"""Fitting stops into given tours, if need be by taking others out and fitting those in elsewhere.
+
+It asks `Rules` whether a tour is valid, and so holds every rule. On a small day it tries everything, and the number of
+stops that it moves is the least possible. On a large one it gives up on proving that after a fixed amount of work.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from learnroute.domain.arrays import FloatArray, Tours
+from learnroute.rules.rules import Rules
+from learnroute.solvers.insertion import places
+
+_EFFORT = 60_000
+"""Tours that one attempt may look at, on top of a few for each stop. A count, so that the result is repeatable."""
+
+Step = tuple[int, list[int], tuple[int, ...]]
+"""A vehicle, its new tour, and the stops that were taken out of it."""
+
+
+class Repair:
+    def __init__(self, rules: Rules, cost: FloatArray, kept: Tours) -> None:
+        self._rules, self._cost, self._kept = rules, cost, kept
+        self._vehicles, self._demands = rules.problem.vehicles, rules.problem.demands
+        self._home = {node: vehicle for vehicle, tour in enumerate(kept) for node in tour}
+        self._broken = [n for n, tour in enumerate(kept) if not rules.fits(self._vehicles[n], tour)]
+        self._effort = 0
+
+    def serve_all(self, free: Sequence[int]) -> Tours | None:
+        """Valid tours that also serve the `free` stops, if any were found."""
+        largest_first = sorted(free, key=lambda node: -self._demands[node])
+        best = self._attempt(free, 0) or self._attempt(largest_first, len(self._home))
+        while best and best[1] and (better := self._attempt(largest_first, len(best[1]) - 1)):
+            best = better
+        return self._polished(best[0], [*free, *best[1]]) if best else None
+
+    def serve_most(self, free: Sequence[int]) -> Tours:
+        """Valid tours with as many stops as go in without moving others."""
+        tours, waiting = [list(tour) for tour in self._kept], list(free)
+        for vehicle in self._broken:
+            self._effort = _EFFORT
+            _, tours[vehicle], out = next(self._mendings(vehicle, len(self._home)), (0, [], tuple(tours[vehicle])))
+            waiting += out
+        for node in sorted(waiting, key=lambda node: self._demands[node]):
+            self._put_in(tours, node)
+        return tours
+
+    def _attempt(self, free: Sequence[int], most_moved: int) -> tuple[Tours, tuple[int, ...]] | None:
+        """Depth first, the cheapest step first: mend each broken tour, and then find each waiting stop a place."""
+        self._effort = _EFFORT + 100 * len(self._cost)
+
+        def steps(tours: Tours, done: int, out: tuple[int, ...]) -> Iterator[Step]:
+            if done < len(self._broken):
+                return self._mendings(self._broken[done], most_moved - len(out))
+            return self._insertions(tours, [*free, *out][done - len(self._broken)], out, most_moved - len(out))
+
+        n_tasks = len(self._broken) + len(free)
+        if not n_tasks:
+            return self._kept, ()
+        stack: list[tuple[Tours, tuple[int, ...], Iterator[Step]]] = [(self._kept, (), steps(self._kept, 0, ()))]
+        while stack and self._effort > 0:
+            tours, out, options = stack[-1]
+            if (step := next(options, None)) is None:
+                stack.pop()
+                continue
+            vehicle, tour, taken = step
+            tours, out = [*tours[:vehicle], tour, *tours[vehicle + 1 :]], out + taken
+            if len(stack) == n_tasks + len(out):
+                return tours, out
+            stack.append((tours, out, steps(tours, len(stack), out)))
+        return None
+
+    def _mendings(self, vehicle: int, most: int) -> Iterator[Step]:
+        tour = self._kept[vehicle]
+        for size in range(1, min(most, len(tour)) + 1):
+            for rest, taken in self._without(tour, tour, size):
+                if self._fits(vehicle, rest):
+                    yield vehicle, rest, taken
+
+    def _insertions(self, tours: Tours, node: int, out: tuple[int, ...], most: int) -> Iterator[Step]:
+        for vehicle, tour in places(tours, node, self._cost):
+            if self._fits(vehicle, tour):
+                yield vehicle, tour, ()
+        if not most:
+            return
+        nearest_first = [v for v in self._nearest(tours, node) if self._rules.can_serve[v, node - 1]]
+        for size in range(1, min(most, max(map(len, tours))) + 1):
+            for vehicle in nearest_first:
+                movable = [stop for stop in tours[vehicle] if stop in self._home and stop not in out]
+                for rest, taken in self._without(tours[vehicle], movable, size):
+                    if self._rules.has_room(vehicle, [*rest, node]):
+                        tried = (tour for _, tour in places([rest], node, self._cost))
+                        yield from ((vehicle, tour, taken) for tour in tried if self._fits(vehicle, tour))
+
+    def _nearest(self, tours: Tours, node: int) -> list[int]:
+        return sorted(range(len(tours)), key=lambda vehicle: np.min(self._cost[[0, *tours[vehicle]], node]))
+
+    def _without(self, tour: list[int], movable: list[int], size: int) -> Iterator[tuple[list[int], tuple[int, ...]]]:
+        """The tour less each choice of `size` stops. Small orders go first, as they are the easiest to place."""
+        for taken in combinations(sorted(movable, key=lambda node: self._demands[node]), size):
+            self._effort -= 1
+            if self._effort <= 0:
+                return
+            yield [node for node in tour if node not in taken], taken
+
+    def _fits(self, vehicle: int, tour: list[int]) -> bool:
+        self._effort -= 1
+        return self._rules.fits(self._vehicles[vehicle], tour)
+
+    def _put_in(self, tours: Tours, node: int) -> None:
+        for vehicle, tour in places(tours, node, self._cost):
+            if self._fits(vehicle, tour):
+                tours[vehicle] = tour
+                return
+
+    def _polished(self, tours: Tours, loose: list[int]) -> Tours:
+        """Now that all are in, give each loose stop its best place once more."""
+        tours = list(tours)
+        for node in loose:
+            vehicle = next(n for n, tour in enumerate(tours) if node in tour)
+            if self._fits(vehicle, rest := [stop for stop in tours[vehicle] if stop != node]):
+                tours[vehicle] = rest
+                self._put_in(tours, node)
+        return tours
