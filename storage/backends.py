@@ -1,8 +1,9 @@
 """The two places a store can live: a folder, or an S3-compatible bucket."""
 
+import os
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Protocol
 
@@ -10,6 +11,9 @@ import fsspec
 
 from learnroute.domain.errors import InputError, ServiceError
 from learnroute.storage.files import locked, write_atomically
+
+_LOST_RACE = (409, 412)
+"""S3's answers to a conditional write while another is under way, and after it. s3fs knows only one form of the 412."""
 
 
 class Backend(Protocol):
@@ -22,7 +26,13 @@ class Backend(Protocol):
     def create(self, name: str, content: bytes) -> None:
         """Write a new file in one step, or raise FileExistsError."""
 
+    def copy(self, source: str, target: str) -> None:
+        """Give a file a second name, in one step."""
+
     def names(self, folder: str = "") -> list[str]: ...
+
+    def delete(self, names: set[str]) -> None:
+        """Delete files at once. One that is gone already is no error."""
 
     def discard(self, names: set[str]) -> None:
         """Delete files that the latest commit does not use, once no other writer can need them."""
@@ -55,12 +65,22 @@ class Folder:
             raise FileExistsError(name)
         self.write(name, content)
 
+    def copy(self, source: str, target: str) -> None:
+        try:
+            (self.root / target).parent.mkdir(parents=True, exist_ok=True)
+            os.link(self.root / source, self.root / target)
+        except OSError:  # the target exists, or the file system has no hard links
+            self.write(target, self.read(source))
+
     def names(self, folder: str = "") -> list[str]:
         return [path.relative_to(self.root).as_posix() for path in (self.root / folder).rglob("*.*")]
 
-    def discard(self, names: set[str]) -> None:
+    def delete(self, names: set[str]) -> None:
         for name in sorted(names):
             (self.root / name).unlink(missing_ok=True)
+
+    def discard(self, names: set[str]) -> None:
+        self.delete(names)
 
     def writing(self) -> AbstractContextManager[None]:
         return locked(self.root / ".lock")
@@ -101,11 +121,24 @@ class Bucket:
 
     def create(self, name: str, content: bytes) -> None:
         with self._reaching():
-            self.fs.pipe_file(f"{self.root}/{name}", content, mode="create")
+            try:
+                self.fs.pipe_file(f"{self.root}/{name}", content, mode="create")
+            except OSError as error:
+                if _http_status(error) in _LOST_RACE:
+                    raise FileExistsError(name) from error
+                raise
+
+    def copy(self, source: str, target: str) -> None:
+        self.write(target, self.read(source))
 
     def names(self, folder: str = "") -> list[str]:
         with self._reaching():
             return [path.removeprefix(f"{self.root}/") for path in self.fs.find(f"{self.root}/{folder}".rstrip("/"))]
+
+    def delete(self, names: set[str]) -> None:
+        for name in sorted(names):
+            with self._reaching(), suppress(FileNotFoundError):
+                self.fs.rm_file(f"{self.root}/{name}")
 
     def discard(self, names: set[str]) -> None:
         # A young file may belong to a commit that another writer is about to make.
@@ -117,3 +150,10 @@ class Bucket:
 
     def writing(self) -> AbstractContextManager[None]:
         return nullcontext()
+
+
+def _http_status(error: OSError) -> int | None:
+    """s3fs raises its errors from botocore's, which hold the server's answer."""
+    response = getattr(error.__cause__, "response", None) or {}
+    status: int | None = response.get("ResponseMetadata", {}).get("HTTPStatusCode")
+    return status
