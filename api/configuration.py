@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
@@ -21,7 +22,7 @@ FILE = "learnroute.toml"
 _ONE_FILE = ("kind", "date")
 _READING = tuple(name for name in ReadOptions.model_fields if name not in _ONE_FILE)
 _PERIOD = tuple(field.name for field in fields(Period))
-_SAVED = (*Settings.model_fields, *_READING, "store", "workers", "dask")
+_SAVED = (*Settings.model_fields, *_READING, "store", "workers", "dask", "navigation")
 OPTIONS = (*_SAVED, *_ONE_FILE, *_PERIOD, "column")
 _WHOLES = {"settings": Settings, "reading": ReadOptions, "period": Period}
 """Options that give all their fields at once, and so leave nothing to the file or the environment."""
@@ -141,6 +142,13 @@ class Configuration:
         if workers is not None and not (str(workers).isdecimal() and int(workers) > 0):
             raise self._located(f"--workers {workers}: the value must be a whole number of 1 or more.")
         return None if workers is None else int(workers)
+
+    @property
+    def navigation(self) -> str:
+        link = str(self._values.get("navigation", ""))
+        if link and not ("{place}" in link and re.match(r"(?!javascript|data|vbscript)[a-z]+:", link)):
+            raise self._located(f"--navigation {link}: give a link with {{place}} where the destination goes.")
+        return link
 
     @property
     def dask(self) -> str | None:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ParamSpec, Protocol, TypeVar
 
 from learnroute.domain.outcome import Outcome
@@ -14,8 +14,9 @@ from learnroute.domain.settings import Settings
 from learnroute.planning import Day, dates_needed
 from learnroute.reports.report import DayReport
 from learnroute.scoring import evaluation
-from learnroute.storage.days import load_actual, load_history, load_problem
+from learnroute.storage.days import load_actual, load_history
 from learnroute.storage.folders import Folders
+from learnroute.storage.problems import load_problem, load_visits
 from learnroute.storage.store import Snapshot
 
 P = ParamSpec("P")
@@ -46,6 +47,7 @@ def run_day(
     variants: Sequence[Settings],
     run: Runner = directly,
     *,
+    keep: Plan | None = None,
     prepare: Callable[[Day], Day] | None = None,
     for_page: bool = False,
 ) -> DayRun:
@@ -54,7 +56,7 @@ def run_day(
     The settings share each stage, and so its reading and its overhead. `prepare` may refuse or amend the day before
     it is planned. A page also needs the shortest plan, to compare with.
     """
-    day = run(partition)(folders, date, variants)
+    day = run(partition)(folders, date, variants, keep)
     day = prepare(day) if prepare else day
     if for_page and day.problem.km is not None and all(settings.model != "distance" for settings in variants):
         variants = [*variants, variants[0].baseline("distance")]
@@ -64,11 +66,11 @@ def run_day(
 
     shortest = (p.km for p, s in zip(proposals, variants, strict=True) if s.model == "distance" and p.feasible)
     report = DayReport(outcomes[0], day.problem, variants[0], preferences[0], day.history, actual, next(shortest, None))
-    return DayRun(outcomes, report)
+    return DayRun(outcomes, replace(report, visits=folders.store.read(lambda snapshot: load_visits(snapshot, date))))
 
 
-def partition(folders: Folders, date: dt.date, variants: Sequence[Settings]) -> Day:
-    return folders.store.read(lambda snapshot: load_day(snapshot, date, variants, folders.cache))
+def partition(folders: Folders, date: dt.date, variants: Sequence[Settings], keep: Plan | None) -> Day:
+    return folders.store.read(lambda snapshot: load_day(snapshot, date, variants, folders.cache, keep))
 
 
 def estimate(day: Day, variants: Sequence[Settings]) -> list[Preferences]:
@@ -85,8 +87,15 @@ def evaluate(folders: Folders, day: Day, proposals: Sequence[Proposal]) -> tuple
     return [evaluation.evaluate(proposal, actual, day.problem.geography) for proposal in proposals], actual
 
 
-def load_day(snapshot: Snapshot, date: dt.date, variants: Sequence[Settings], cache: Cache | None = None) -> Day:
+def load_day(
+    snapshot: Snapshot,
+    date: dt.date,
+    variants: Sequence[Settings],
+    cache: Cache | None = None,
+    keep: Plan | None = None,
+) -> Day:
     """The day's inputs, with as much history as any of the settings learns from."""
     history = load_history(snapshot, dates_needed(snapshot.dates("routes"), date, variants))
-    problem, notes = load_problem(snapshot, date, history)
-    return Day(problem, history, tuple(notes), cache)
+    busiest_first = sorted(keep.routes if keep else (), key=lambda route: -len(route.stops))
+    loaded = load_problem(snapshot, date, history, [route.vehicle for route in busiest_first])
+    return Day(loaded.problem, history, tuple(loaded.notes), cache, keep, loaded.left_out)

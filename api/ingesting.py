@@ -2,27 +2,29 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
-import numpy as np
 import pandas as pd
 
+from learnroute.api.adding import add_fleet, add_orders, add_routes
+from learnroute.api.agreement import check_against
 from learnroute.api.places import merge_stops, oddities
 from learnroute.domain.errors import InputError
 from learnroute.domain.history import History
 from learnroute.domain.plans import Plan
 from learnroute.domain.settings import Settings
-from learnroute.domain.wording import count, quoted, some
+from learnroute.domain.wording import count, some
 from learnroute.reading.batch import Batch, assemble
 from learnroute.reading.files import Source, name_of, read_sources
 from learnroute.reading.options import ReadOptions
-from learnroute.reading.table import COORDINATES, Table, refuse
-from learnroute.rules.capacity import exceeds, too_large
-from learnroute.storage.fleet import fleet_rows
+from learnroute.reading.table import COORDINATES, Table
+from learnroute.storage.log import Entry
 from learnroute.storage.store import Snapshot, Store
-from learnroute.storage.tables import as_table
+from learnroute.storage.tables import KINDS, among, as_table
 
 _RECENT_DAYS = 60
+_ADDERS = {"orders": add_orders, "routes": add_routes, "fleet": add_fleet}
 
 
 @dataclass
@@ -32,28 +34,50 @@ class Ingested:
     """For each kind, the dates that were stored before."""
     warnings: list[str] = field(default_factory=list)
     read: list[str] = field(default_factory=list)
-    """How each table was read, and which columns were passed over."""
+    """How each table was read."""
+    replaced_rows: dict[str, int] = field(default_factory=dict)
+    changed: bool = True
 
     def lines(self) -> list[str]:
-        lines = []
-        for kind, n in self.rows.items():
-            dates = self.replaced.get(kind)
-            replacing = f" Replaced {count(len(dates), 'date')}: {some(dates, 3)}." if dates else ""
-            lines.append(f"Stored {count(n, 'row')} of {kind}.{replacing}")
-        return lines
+        if not self.changed:
+            return ["Nothing changed: all of that is stored already."] if self.rows else []
+        undo = ["To take this back, run: learnroute undo"] if self.replaced_rows else []
+        if self.replaced.keys() & {"orders", "fleet"} or "fleet" in self.replaced_rows:
+            undo[0] += ". To add to what is stored instead, use ingest --add or inbox/add/."
+        return [*map(self.line, self.rows), *undo]
+
+    def line(self, kind: str) -> str:
+        stored, replaced = f"Stored {count(self.rows[kind], 'row')} of {kind}.", self.replaced_rows.get(kind, 0)
+        if dates := self.replaced.get(kind):
+            return f"{stored} Replaced {count(len(dates), 'date')}: {some(dates, 3)} ({count(replaced, 'row')})."
+        return f"{stored} Replaced {count(replaced, 'row')}." if replaced else stored
 
 
-def ingest(store: Store, tables: Sequence[Table], settings: Settings) -> Ingested:
-    """Store the tables. `settings` say whether an order that is too large for every vehicle is a mistake."""
-    outcome = Ingested()
+def ingest(
+    store: Store,
+    tables: Sequence[Table],
+    settings: Settings,
+    action: Literal["ingest", "add", "approve"] = "ingest",
+    *,
+    lenient: bool = False,
+) -> Ingested:
+    """Store the tables. `settings` say whether an order that is too large for every vehicle is a mistake.
+
+    If `lenient`, orders that cannot be planned are stored all the same, for the plan to leave out and name.
+    """
+    sources = dict.fromkeys(str(source) for table in tables for source in table.rows["source"].unique())
+    outcome, entry = Ingested(), Entry(action, source=some(sources))
 
     def change(snapshot: Snapshot) -> dict[str, pd.DataFrame]:
         nonlocal outcome
-        changes, outcome = prepare(snapshot, tables, settings)
+        changes, outcome = prepare(snapshot, tables, settings, add=action == "add", lenient=lenient)
+        entry.what = " ".join(map(outcome.line, outcome.rows))
+        if "routes" in changes:
+            entry.routes_of = sorted(stamp.date() for stamp in changes["routes"]["date"].unique())[-7:]
         return changes
 
-    store.update(change)
-    return outcome
+    changed = store.update(change, entry)
+    return replace(outcome, changed=changed)
 
 
 def understand(tables: Sequence[Table]) -> tuple[dict[str, pd.DataFrame], list[str]]:
@@ -68,20 +92,33 @@ def understand(tables: Sequence[Table]) -> tuple[dict[str, pd.DataFrame], list[s
     return {kind: _own_columns(kind, rows) for kind, rows in batch.tables.items()}, warnings
 
 
-def read_plans(
-    snapshot: Snapshot,
-    source: Source,
-    reading: ReadOptions,
-    fallback_date: dt.date,
-    spellings: Mapping[str, list[str]] | None = None,
+def plans_in(
+    snapshot: Snapshot, tables: Sequence[Table], spellings: Mapping[str, list[str]] | None = None
 ) -> tuple[dict[dt.date, Plan], list[str]]:
-    """The plans in a table of routes by date, in the store's spelling, and the warnings."""
-    tables = [table for table in read_sources([source], reading, fallback_date) if table.kind == "routes"]
+    """The plans in tables of routes by date, in the store's spelling, and the warnings."""
     batch = as_stored(snapshot, tables, spellings)
     if not len(batch.tables.get("routes", ())):
-        raise InputError(f"{name_of(source)} holds no routes. A routes table has the columns vehicle and stop.")
+        return {}, batch.warnings
     history = History.from_routes(batch.tables["routes"].sort_values("date", kind="stable"))
     return {date: plan for date in history.dates.tolist() if (plan := history.plan(date))}, batch.warnings
+
+
+def read_day(source: Source, date: dt.date, reading: ReadOptions) -> list[Table]:
+    """A file that is known to be the routes of one date, which it need not state, and which settles 02/06."""
+    errors = []
+    for order in (reading.date_format, "dmy", "mdy"):
+        options = reading.model_copy(update={"kind": "routes", "date": date, "date_format": order})
+        try:
+            tables = read_sources([source], options)
+        except InputError as error:
+            errors.append(str(error))
+            continue
+        dates = {stamp.date() for t in tables if "date" in t.rows for stamp in t.rows["date"].dropna().unique()}
+        if dates == {date}:
+            return tables
+        found = f"routes for {some(sorted(dates), 3)}" if dates else "no routes"
+        errors.append(f"{name_of(source)} holds {found}, where those of {date} alone are expected.")
+    raise InputError(errors[0])
 
 
 def _own_columns(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
@@ -104,7 +141,7 @@ def as_stored(snapshot: Snapshot, tables: Sequence[Table], spellings: Mapping[st
 
 
 def prepare(
-    snapshot: Snapshot, tables: Sequence[Table], settings: Settings
+    snapshot: Snapshot, tables: Sequence[Table], settings: Settings, *, add: bool = False, lenient: bool = False
 ) -> tuple[dict[str, pd.DataFrame], Ingested]:
     """The rows to commit and what that will do, or `InputError`."""
     batch = as_stored(snapshot, tables)
@@ -113,62 +150,35 @@ def prepare(
     stops, new_stops = merge_stops(snapshot, batch, warnings)
     if len(new_stops):
         changes["stops"] = new_stops
-
-    for kind in filter(changes.__contains__, ("orders", "routes")):
-        # A table that has only the depot is no list of the customers.
-        if not stops["depot"].all():
-            refuse(
-                changes[kind],
-                ~changes[kind]["stop"].isin(stops["stop"]),
-                lambda row: f'stop "{row["stop"]}" is unknown. Correct it, or add it to the stops table.',
-            )
     if "distances" in changes and batch.depot is None:
         warnings.append("No depot is known, so km cannot be worked out. Mark it in a stops table.")
-    if "orders" in changes:
-        _check_coming_orders(snapshot, changes, settings)
 
-    replaced = {}
-    for kind in filter(changes.__contains__, ("fleet", "orders", "routes")):
-        stored = snapshot.table(kind)["date"] if kind == "fleet" else pd.to_datetime(snapshot.dates(kind))
-        again = pd.DatetimeIndex(changes[kind]["date"].dropna().unique()).intersection(pd.DatetimeIndex(stored))
-        replaced[kind] = sorted(again.strftime("%Y-%m-%d"))
-    rows = {kind: len(rows) for kind, rows in changes.items()}
-    return changes, Ingested(
-        rows,
-        {kind: dates for kind, dates in replaced.items() if dates},
-        warnings,
-        [table.description for table in tables],
+    outcome = Ingested(
+        {kind: len(rows) for kind, rows in changes.items()}, {}, warnings, [t.description for t in tables]
     )
+    given = dict(changes)
+    for kind, rows in given.items():
+        if add and kind in _ADDERS:
+            changes[kind], replaced = _ADDERS[kind](snapshot, rows, warnings)
+        else:
+            gone = _replaced_by(snapshot, kind, rows if kind != "stops" else batch.tables.get(kind, rows[:0]))
+            replaced = len(gone)
+            if "date" in gone and (dates := sorted(f"{date:%Y-%m-%d}" for date in gone["date"].dropna().unique())):
+                outcome.replaced[kind] = dates
+        outcome.replaced_rows |= {kind: replaced} if replaced else {}
 
-
-def _check_coming_orders(snapshot: Snapshot, changes: dict[str, pd.DataFrame], settings: Settings) -> None:
-    """Refuse orders that their day's fleet cannot take. Days that were driven are history, and accepted as they are."""
-    driven = [
-        *pd.to_datetime(snapshot.dates("routes")),
-        *changes.get("routes", pd.DataFrame({"date": []}))["date"].unique(),
-    ]
     fleet = snapshot.table("fleet")
     if "fleet" in changes:
         new = as_table("fleet", changes["fleet"])
-        keys = [pd.MultiIndex.from_frame(rows[["date", "weekday"]]) for rows in (fleet, new)]
-        fleet = pd.concat([fleet[~keys[0].isin(keys[1])], new])
-    orders = changes["orders"]
-    for day, rows in orders[~orders["date"].isin(driven)].groupby("date") if len(fleet) else ():
-        _check_day(rows, fleet_rows(fleet, day.date()), settings.refuses_oversized)
+        fleet = pd.concat([fleet[~among(fleet, new, KINDS["fleet"].key)], new])
+    warnings += check_against(snapshot, given, stops, fleet, settings, lenient)
+    return changes, outcome
 
 
-def _check_day(orders: pd.DataFrame, vehicles: pd.DataFrame, strict: bool) -> None:
-    if vehicles.empty:
-        return
-    largest = vehicles["capacity"].fillna(np.inf).max()
-    if strict:
-        refuse(orders, exceeds(orders["demand"], largest), lambda row: too_large(row["stop"], row["demand"], largest))
-    if "pinned_vehicle" in orders and vehicles["vehicle"].notna().all():
-        refuse(
-            orders,
-            orders["pinned_vehicle"].notna() & ~orders["pinned_vehicle"].isin(vehicles["vehicle"]),
-            lambda row: (
-                f'stop "{row["stop"]}" is pinned to vehicle "{row["pinned_vehicle"]}", '
-                f"but the fleet that day is {quoted(vehicles['vehicle'])}."
-            ),
-        )
+def _replaced_by(snapshot: Snapshot, kind: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """The keys of the stored rows that these take the place of."""
+    key = list(KINDS[kind].key)
+    if KINDS[kind].by_date:
+        return snapshot.table(kind, [stamp.date() for stamp in rows["date"].unique()], key)
+    stored = snapshot.table(kind, None, key)
+    return stored[among(stored, as_table(kind, rows), key)] if len(stored) else stored

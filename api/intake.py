@@ -30,7 +30,7 @@ class Delivery:
 def ingest_inbox(
     folders: Folders, night: dt.date, reading: ReadOptions, settings: Settings, delivery: Delivery
 ) -> None:
-    """Take in each finished file on its own, oldest first within a kind, so that a correction wins.
+    """Take in each finished file on its own, oldest first within a kind, so that a correction wins, and additions last.
 
     A file is moved only after it is stored, and storing it twice changes nothing, so a crash loses and doubles nothing.
     `delivery` is filled in as it goes, so that it is whole after a retry.
@@ -39,22 +39,29 @@ def ingest_inbox(
 
     def reject(file: Path, error: InputError) -> None:
         if inbox.reject(file, str(error)):
-            delivery.rejected[file.name] = str(error)
+            delivery.rejected[inbox.name(file)] = str(error)
 
     readable = {}
     for file in inbox.finished():
         try:
-            readable[file] = read_file(file, reading, source=file.name)
+            readable[file] = read_file(file, reading, source=inbox.name(file))
         except InputError as error:
             reject(file, error)
-    for file in sorted(readable, key=lambda file: min(_ORDER.index(table.kind) for table in readable[file])):
+    for file in sorted(
+        readable, key=lambda file: (min(_ORDER.index(t.kind) for t in readable[file]), inbox.adds(file))
+    ):
         try:
-            stored = ingest(folders.store, readable[file], settings)
+            stored = ingest(
+                folders.store, readable[file], settings, "add" if inbox.adds(file) else "ingest", lenient=True
+            )
         except InputError as error:
             reject(file, error)
             continue
-        delivery.messages += [*stored.read, *(f"{file.name}: {line}" for line in stored.lines())]
-        delivery.warnings += stored.warnings
+        lines = [f"{inbox.name(file)}: {' '.join(stored.lines())}"]
+        # Routes replace an approved plan every day. Orders or vehicles that are replaced may be a mistake.
+        is_news = stored.changed and stored.replaced_rows.keys() & {"orders", "fleet"}
+        delivery.messages += stored.read + ([] if is_news else lines)
+        delivery.warnings += stored.warnings + (lines if is_news else [])
         if inbox.archive(file, night):
-            delivery.ingested.append(file.name)
-    delivery.waiting = [file.name for file in inbox.files()]
+            delivery.ingested.append(inbox.name(file))
+    delivery.waiting = [inbox.name(file) for file in inbox.files()]

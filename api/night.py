@@ -10,20 +10,23 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from learnroute.api.day import Runner, load_day, run_day
+from learnroute.api.day import Runner
 from learnroute.api.intake import Delivery, ingest_inbox
+from learnroute.api.issuing import Situation, draw_up, publish
+from learnroute.api.standing import mark_what_is_stale
+from learnroute.domain.errors import InputError, NothingToPlanError
 from learnroute.domain.outcome import Outcome
 from learnroute.domain.settings import Settings
+from learnroute.domain.wording import quoted, some
 from learnroute.reading.options import ReadOptions
 from learnroute.reports.documents import day_json
-from learnroute.reports.formats import artifacts
-from learnroute.reports.report import DayReport
-from learnroute.reports.spreadsheets import plan_xlsx
+from learnroute.reports.templating import render
 from learnroute.scoring import drift
 from learnroute.scoring.evaluation import evaluate
 from learnroute.storage import outbox
 from learnroute.storage.days import load_geography, load_history
 from learnroute.storage.folders import Folders
+from learnroute.storage.log import Entry
 from learnroute.storage.proposals import Issued, as_rows, load_issued, load_scores, plan_digest
 from learnroute.storage.store import Snapshot
 
@@ -50,17 +53,27 @@ class Night:
     is_new: bool = False
     """Whether the plan was made in this run, rather than found to be out already."""
     tracked: bool = False
+    left_out: dict[str, str] = field(default_factory=dict)
+    """The stops whose orders are on no route, each with the cause."""
+
+    def take(self, planned: Outcome) -> None:
+        self.planned, self.left_out = planned, dict.fromkeys(planned.proposal.unserved, planned.proposal.reason or "")
 
     @property
     def state(self) -> str:
         """The flow run's final state, as the Prefect UI shows it."""
         if self.planned and not self.planned.proposal.feasible:
             return "Infeasible"
+        if self.left_out:
+            return "OrdersLeftOut"
         return "RejectedFiles" if self.delivery.rejected else "Completed" if self.planned else "NoOrders"
 
     @property
     def message(self) -> str:
-        planned = f"Planned {self.date}." if self.planned else f"No orders for {self.date}."
+        planned = (
+            f"Planned {self.date}." if self.planned else f"No {'plan' if self.left_out else 'orders'} for {self.date}."
+        )
+        planned += f" Left out stop {quoted(self.left_out)}." if self.left_out else ""
         return planned + "".join(f" Rejected {name}." for name in self.delivery.rejected)
 
     def to_dict(self) -> dict[str, Any]:
@@ -72,6 +85,7 @@ class Night:
             "rejected": [{"file": name, "reason": reason} for name, reason in self.delivery.rejected.items()],
             "waiting": self.delivery.waiting,
             "warnings": self.delivery.warnings,
+            "left_out": list(self.left_out),
             "scored": [day_json(outcome) for outcome in self.scored],
             "alerts": [asdict(alert) for alert in self.alerts],
             "plan": self.planned and day_json(self.planned),
@@ -87,8 +101,18 @@ def run_night(
     _report_delivery(night, listener)
     night.scored = run(score_proposals)(folders, listener)
     night.alerts = run(detect_drift)(folders, night.date)
-    if night.date in folders.store.read(lambda snapshot: snapshot.dates("orders")):
-        _plan(folders, night, settings, listener, run)
+    mark_what_is_stale(folders)
+    if night.date not in folders.store.read(lambda snapshot: snapshot.dates("orders")):
+        return
+    try:
+        _plan(folders, night, settings, reading, listener, run)
+    except NothingToPlanError as error:
+        night.left_out = dict(error.left_out)
+        listener.event("orders.left_out", night.date, stops=", ".join(error.left_out), message=str(error))
+        _say_why_not(folders, night.date, list(error.left_out.values()))
+    except InputError as error:
+        _say_why_not(folders, night.date, [str(error)])
+        raise
 
 
 def _report_delivery(night: Night, listener: Listener) -> None:
@@ -105,32 +129,35 @@ def _report_delivery(night: Night, listener: Listener) -> None:
 
 def score_proposals(folders: Folders, listener: Listener) -> list[Outcome]:
     scored: list[Issued] = []
+    entry = Entry("score")
 
     def change(snapshot: Snapshot) -> dict[str, pd.DataFrame]:
         scored[:] = _newly_scored(snapshot)
+        entry.what = f"Scored the plan for {some(issued.outcome.date for issued in scored)}."
         for issued in scored:
             listener.record(issued, {})
         return as_rows(scored)
 
     if folders.store.read(lambda snapshot: snapshot.rows("proposals")):
-        folders.store.update(change)
-    return [issued.outcome for issued in scored]
+        folders.store.update(change, entry)
+    return [issued.outcome for issued in scored if issued.actual]
 
 
 def _newly_scored(snapshot: Snapshot) -> list[Issued]:
-    """The proposals whose actual plan has arrived or been corrected since they were last scored, with new scores."""
+    """The proposals whose actual plan has arrived, changed or been taken back since they were last scored."""
     scored_against = snapshot.table("proposals", None, ["date", "actual"])
     days = [day.date() for day in scored_against["date"]]
     history = load_history(snapshot, days)
     plans = {day: history.plan(day) for day in days}
-    due = [
-        day
-        for day, seen in zip(days, scored_against["actual"], strict=True)
-        if plan_digest(plans[day]) not in (None, seen)
-    ]
+    seen = scored_against["actual"].fillna("")
+    due = [day for day, digest in zip(days, seen, strict=True) if (plan_digest(plans[day]) or "") != digest]
     geography = load_geography(snapshot)
     return [
-        replace(item, outcome=evaluate(item.outcome.proposal, plans[day], geography), actual=plan_digest(plans[day]))
+        replace(
+            item,
+            outcome=replace(evaluate(item.ours, plans[day], geography), proposal=item.outcome.proposal),
+            actual=plan_digest(plans[day]),
+        )
         for day, item in zip(due, load_issued(snapshot, due), strict=True)
     ]
 
@@ -144,35 +171,37 @@ def detect_drift(folders: Folders, date: dt.date) -> list[drift.Alert]:
     return folders.store.read(detect)
 
 
-def _plan(folders: Folders, night: Night, settings: Settings, listener: Listener, run: Runner) -> None:
-    date = night.date
-    fingerprint = folders.store.read(lambda snapshot: load_day(snapshot, date, [settings])).fingerprint(settings)
-    for issued in folders.store.read(lambda snapshot: load_issued(snapshot, [date])):
-        # Once the planners have answered a proposal, it stands as it was issued.
-        stands = issued.inputs == fingerprint or issued.actual is not None
-        if stands and (issued.inputs != fingerprint or outbox.is_published(folders.outbox(date), fingerprint)):
-            night.planned = issued.outcome
-            return
+def _plan(
+    folders: Folders, night: Night, settings: Settings, reading: ReadOptions, listener: Listener, run: Runner
+) -> None:
+    date, delivery = night.date, night.delivery
+    now = folders.store.read(lambda snapshot: Situation.of(folders, snapshot, date, settings))
+    alerts = [f"A file was rejected. {reason}" for reason in delivery.rejected.values()]
+    alerts += [f"{name} was still being written, and is not in this plan." for name in delivery.waiting]
+    if now.earlier and now.stands:
+        night.take(now.earlier.outcome)
+        if delivery.rejected:
+            outbox.mark(folders.outbox(date), f"Perhaps out of date. {' '.join(alerts)}")
+        return
 
-    report = run_day(folders, date, [settings], run, for_page=True).report
+    alerts = [*(f"Drift alert: {alert.message}" for alert in night.alerts), *alerts, *delivery.warnings]
+    report, issued = draw_up(folders, now, settings, reading, alerts, run)
+    proposal = issued.outcome.proposal
     for alert in night.alerts:
         listener.event("drift.detected", date, kind=alert.kind, since=str(alert.since), message=alert.message)
-    if not report.outcome.proposal.feasible:
-        listener.event("plan.infeasible", date, message=report.outcome.proposal.reason)
-    alerts = [f"Drift alert: {alert.message}" for alert in night.alerts]
-    alerts += [f"A file was rejected. {reason}" for reason in night.delivery.rejected.values()]
-    alerts += [f"{name} was still being written, and is not in this plan." for name in night.delivery.waiting]
-    run(publish)(folders, replace(report, alerts=(*alerts, *night.delivery.warnings)), fingerprint, listener)
-    night.planned, night.is_new = report.outcome, True
+    if not proposal.feasible:
+        listener.event("plan.infeasible", date, message=proposal.reason)
+    if proposal.unserved:
+        listener.event("orders.left_out", date, stops=", ".join(proposal.unserved), message=proposal.reason)
+    run(publish)(folders, report, issued, listener.record)
+    night.take(issued.outcome)
+    night.is_new = True
 
 
-def publish(folders: Folders, report: DayReport, fingerprint: str, listener: Listener) -> None:
-    """Record the proposal, and only then hand it out, so that whatever a planner has seen can be scored."""
-    issued = Issued(report.outcome, report.settings, fingerprint, plan_digest(report.actual))
-    folders.store.update(lambda snapshot: as_rows([issued]))
-    texts = artifacts(report)
-    files = {name: text.encode() for name, text in texts.items() if name.startswith("plan.")}
-    folder = folders.outbox(report.problem.date)
-    outbox.publish(folder, files | {"plan.xlsx": plan_xlsx(report)})
-    listener.record(issued, texts)
-    outbox.confirm(folder, fingerprint)
+def _say_why_not(folders: Folders, date: dt.date, causes: list[str]) -> None:
+    """The planner looks in the outbox, so that is where to say that there is no plan."""
+    folder = folders.outbox(date)
+    if (folder / "plan.csv").exists():
+        outbox.mark(folder, f"Out of date: the day has changed, and could not be planned again. {' '.join(causes[:5])}")
+    else:
+        outbox.publish(folder, {"plan.html": render("no_plan.html", date=date, causes=causes)})

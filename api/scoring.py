@@ -6,13 +6,13 @@ from statistics import fmean
 from typing import Any
 
 from learnroute.api.day import load_day
-from learnroute.api.ingesting import read_plans
+from learnroute.api.ingesting import plans_in
 from learnroute.domain.errors import InputError
 from learnroute.domain.plans import Plan
 from learnroute.domain.problem import Problem
 from learnroute.domain.settings import Settings
 from learnroute.domain.wording import some
-from learnroute.reading.files import Source, name_of
+from learnroute.reading.files import Source, name_of, read_sources
 from learnroute.reading.options import ReadOptions
 from learnroute.rules.violations import violations
 from learnroute.scoring.metrics import arc_difference, route_difference
@@ -28,9 +28,9 @@ def score(
     """The scores, and the warnings."""
 
     def compare(snapshot: Snapshot) -> tuple[list[dict[str, Any]], list[str]]:
-        ours, warnings = read_plans(snapshot, proposed, reading, _UNDATED)
+        ours, warnings = _plans(snapshot, proposed, reading, {})
         spellings = {"stop": sorted(stop for plan in ours.values() for stop in plan.stops)}
-        theirs, more = read_plans(snapshot, actual, reading, _UNDATED, spellings)
+        theirs, more = _plans(snapshot, actual, reading, spellings)
         warnings += more
         if len(ours) == len(theirs) == 1 and ours.keys() != theirs.keys():
             (date,) = theirs.keys() - {_UNDATED} or ours.keys()
@@ -47,6 +47,16 @@ def score(
     means = {name: fmean(day[name] for day in days) for name in ("arc_difference", "route_difference")}
     broken = [{"date": day["date"], **violation} for day in days for violation in day.pop("violations")]
     return means | {"days": days, "violations": broken}, warnings
+
+
+def _plans(
+    snapshot: Snapshot, source: Source, reading: ReadOptions, spellings: dict[str, list[str]]
+) -> tuple[dict[dt.date, Plan], list[str]]:
+    tables = [table for table in read_sources([source], reading, _UNDATED) if table.kind == "routes"]
+    plans, warnings = plans_in(snapshot, tables, spellings)
+    if not plans:
+        raise InputError(f"{name_of(source)} holds no routes. A routes table has the columns vehicle and stop.")
+    return plans, warnings
 
 
 def _score_day(snapshot: Snapshot, date: dt.date, proposed: Plan, actual: Plan, settings: Settings) -> dict[str, Any]:

@@ -12,15 +12,19 @@ import pandas as pd
 
 from learnroute.api.configuration import Configuration
 from learnroute.api.planned import PlannedDay, writer_for
+from learnroute.api.standing import mark_what_is_stale
 from learnroute.domain.errors import InputError
-from learnroute.domain.given import DateLike, as_date
+from learnroute.domain.given import DateLike, as_date, as_id, as_optional_id
+from learnroute.storage.log import load_log
 from learnroute.storage.tables import KINDS
 
 if TYPE_CHECKING:
+    from learnroute.api.approving import Approved
+    from learnroute.api.forgetting import Forgotten
     from learnroute.api.ingesting import Ingested
     from learnroute.reading.files import Source
 
-log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 class Workspace:
@@ -41,16 +45,61 @@ class Workspace:
     def __repr__(self) -> str:
         return f"Workspace({str(self.home)!r})"
 
-    def ingest(self, *sources: "Source", **options: Any) -> "Ingested":
-        """Store files, the tables in folders, and DataFrames: all or nothing."""
+    def ingest(self, *sources: "Source", add: bool = False, **options: Any) -> "Ingested":
+        """Store files, folders' tables and DataFrames: all or nothing. They replace their dates, unless `add`."""
         from learnroute.api.ingesting import ingest
         from learnroute.reading.files import read_sources
 
         given = self._configuration.overridden(options)
         settings = given.settings
-        stored = ingest(self._folders.store, read_sources(sources, given.reading), settings)
+        stored = ingest(self._folders.store, read_sources(sources, given.reading), settings, "add" if add else "ingest")
+        stored.warnings += mark_what_is_stale(self._folders)
         _tell(stored.read, stored.warnings)
         return stored
+
+    def remove(
+        self,
+        kind: str,
+        *,
+        date: DateLike | None = None,
+        stop: str | int | None = None,
+        vehicle: str | int | None = None,
+    ) -> int:
+        """Remove the rows that match all that is given, and say how many there were."""
+        from learnroute.api.removing import remove
+
+        day = None if date is None else as_date(date, "date")
+        n_rows = remove(
+            self._folders.store, kind, day, as_optional_id(stop, "stop"), as_optional_id(vehicle, "vehicle")
+        )
+        _tell(warnings=mark_what_is_stale(self._folders))
+        return n_rows
+
+    def rename(self, what: str, old: str | int, new: str | int) -> str:
+        """Rename a `stop`, `vehicle` or `driver` everywhere, and say so. If `new` exists, the two become one."""
+        from learnroute.api.renaming import rename
+
+        done = rename(self._folders.store, what, as_id(old, "old"), as_id(new, "new"))
+        _tell(warnings=mark_what_is_stale(self._folders))
+        return done
+
+    def log(self) -> list[dict[str, Any]]:
+        """The store's changes, newest first."""
+        return [entry.to_dict() for entry in reversed(self._folders.store.read(load_log))]
+
+    def undo(self) -> dict[str, Any]:
+        """Take back the last change that a user made, and return its entry in the log."""
+        entry = self._folders.store.undo()
+        _tell(warnings=mark_what_is_stale(self._folders))
+        return entry.to_dict()
+
+    def forget(self, stop: str | int, *, yes: bool = False) -> "Forgotten":
+        """Erase a customer from the whole workspace. As that cannot be undone, it takes a `yes`."""
+        from learnroute.api.forgetting import forget
+
+        if not yes:
+            raise InputError(f'This erases stop "{stop}" for good, and nothing before it can be undone. Give --yes.')
+        return forget(self._folders, as_id(stop, "stop"), self._configuration.reading)
 
     def check(self, source: "Source", **options: Any) -> dict[str, pd.DataFrame]:
         """The tables in a file or DataFrame as they are understood, by kind. Nothing is stored."""
@@ -69,14 +118,15 @@ class Workspace:
 
         if kind not in KINDS:
             raise InputError(f'There is no table "{kind}". There are {", ".join(KINDS)}.')
-        return self._folders.store.read(proposed_routes if kind == "proposals" else lambda stored: stored.table(kind))
+        rows = self._folders.store.read(proposed_routes if kind == "proposals" else lambda stored: stored.table(kind))
+        return rows.drop(columns="sum_of", errors="ignore")
 
     def export(self, kind: str) -> str:
         """A table as CSV that `ingest` reads back."""
         from learnroute.reports.canonical import canonical_csv
 
         if (rows := self.table(kind)).empty:
-            log.warning("%s holds no %s.", self._folders.store.location, kind)
+            logger.warning("%s holds no %s.", self._folders.store.location, kind)
         return canonical_csv("routes" if kind == "proposals" else kind, rows)
 
     def status(self) -> dict[str, Any]:
@@ -85,19 +135,34 @@ class Workspace:
 
         return status(self._folders)
 
-    def plan(self, date: DateLike, *, out: str | os.PathLike[str] | None = None, **options: Any) -> PlannedDay:
-        """Propose a plan for a date's orders, and write it to `out` if that is given. Nothing is stored."""
-        from learnroute.api.planning import plan
+    def plan(
+        self, date: DateLike, *, keep: "Source | None" = None, out: str | os.PathLike[str] | None = None, **options: Any
+    ) -> PlannedDay:
+        """Propose a plan for a date's orders, around the routes to `keep`, and write it to `out`. Nothing is stored."""
+        from learnroute.api.planning import plan, plan_to_keep
 
         if out is not None:
             writer_for(Path(out))  # a wrong name is refused before the wait
-        settings = self._configuration.overridden(options).settings
-        report = plan(self._folders, as_date(date, "date"), settings, for_page=str(out).lower().endswith(".html"))
-        day = PlannedDay(report)
+        given, date, kept = self._configuration.overridden(options), as_date(date, "date"), None
+        if keep is not None:
+            kept, warnings = plan_to_keep(self._folders, keep, date, given.reading)
+            _tell(warnings=warnings)
+        day = PlannedDay(plan(self._folders, date, given.settings, kept, for_page=str(out).lower().endswith(".html")))
         _tell(warnings=day.proposal.notes)
         if out is not None:
             day.save(out)
         return day
+
+    def approve(self, date: DateLike, source: "Source | None" = None, **options: Any) -> "Approved":
+        """Store a table of routes, or else the issued proposal, as the day's actual plan, and write drivers' pages."""
+        from learnroute.api.approving import approve
+
+        given = self._configuration.overridden(options)
+        approved = approve(
+            self._folders, as_date(date, "date"), source, given.reading, given.settings, given.navigation
+        )
+        _tell(warnings=approved.warnings)
+        return approved
 
     def score(self, proposed: "Source", actual: "Source", **options: Any) -> dict[str, Any]:
         """How far two tables of routes are apart, and the rules that either breaks."""
@@ -111,6 +176,6 @@ class Workspace:
 
 def _tell(facts: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
     for fact in facts:
-        log.info("%s", fact)
+        logger.info("%s", fact)
     for warning in dict.fromkeys(warnings):
-        log.warning("%s", warning)
+        logger.warning("%s", warning)

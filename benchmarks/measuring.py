@@ -30,7 +30,7 @@ def run(*command, expect=0, **popen) -> Run:
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         errors.seek(0)
-        if process.returncode != expect:
+        if expect not in (None, process.returncode):
             raise SystemExit(f"{command} exited with {process.returncode}:\n{errors.read()}")
         return Run(seconds, usage.ru_maxrss / 1e6, output.read())
 
@@ -50,4 +50,10 @@ def report(what: str, value: float, *, at_most: float | None = None, at_least: f
 def company_parser(description: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("company", type=Path, help="the folder that benchmarks.convert writes")
+    return parser
+
+
+def release_parser(description: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("release", type=Path, help="the learnroute command of release 1.0.0, installed apart")
     return parser

@@ -9,7 +9,7 @@ from learnroute.reports.canonical import canonical_csv
 
 
 def ingest(options: Namespace) -> None:
-    stored = workspace_of(options).ingest(*options.paths)
+    stored = workspace_of(options).ingest(*options.paths, add=options.add)
     if options.json:
         print_json(asdict(stored))
     else:

@@ -44,6 +44,8 @@ def print_plan(proposal: Proposal, scores: Mapping[str, Any]) -> None:
         print(f"INFEASIBLE, not a valid plan. {proposal.reason}")
     elif proposal.unserved:
         print(f"Left out: {', '.join(proposal.unserved)}. {proposal.reason}")
+    for title, stops in proposal.revision.by_title().items() if proposal.revision else ():
+        print(f"{title}: {', '.join(stops)}")
     print()
     print_table(
         ["Vehicle", "Driver", "Load", "km", "Familiar", "Stops"], map(_sheet_row, proposal.sheets), text=(0, 1, 5)

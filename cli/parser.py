@@ -11,6 +11,8 @@ from learnroute import __version__
 from learnroute.domain.settings import Settings, flag
 from learnroute.reading.options import ReadOptions
 
+_TABLES = ("stops", "routes", "orders", "fleet", "distances")
+
 
 def iso_date(text: str) -> dt.date:
     try:
@@ -61,10 +63,29 @@ def build_parser() -> argparse.ArgumentParser:
 
     sub = command("ingest", "data", "store files, or a folder's tables")
     sub.add_argument("paths", metavar="PATH", type=Path, nargs="+")
+    sub.add_argument("--add", action="store_true", help="add to a date's orders or routes, or to the fleet")
     _add_reading(sub)
     _add_fields(
         sub, "accept orders that no vehicle holds", Settings, only={"capacity", "split_orders", "allow_unserved"}
     )
+
+    sub = command("remove", "changes", "remove the rows of a table that match all that is given")
+    sub.add_argument("table", metavar="KIND", choices=_TABLES, help="%(choices)s")
+    sub.add_argument("--date", dest="day", metavar="DATE", type=iso_date)
+    sub.add_argument("--stop")
+    sub.add_argument("--vehicle", help="with fleet and --date, takes it off that date alone")
+
+    sub = command("rename", "changes", "rename a stop, vehicle or driver everywhere, so that habits carry over")
+    sub.add_argument("what", metavar="WHAT", choices=["stop", "vehicle", "driver"], help="%(choices)s")
+    sub.add_argument("old", metavar="OLD")
+    sub.add_argument("new", metavar="NEW", help="if it exists, the two become one")
+
+    command("log", "changes", "list the store's changes, newest first")
+    command("undo", "changes", "take back the last change that a user made; again, the one before")
+
+    sub = command("forget", "changes", "erase a customer from the whole workspace, for good")
+    sub.add_argument("stop", metavar="STOP")
+    sub.add_argument("--yes", action="store_true", help="required, as this cannot be undone")
 
     sub = command("check", "data", "print a file as it is understood, and store nothing", json=False)
     sub.add_argument("file", metavar="FILE", type=Path)
@@ -74,7 +95,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "table",
         metavar="KIND",
-        choices=["stops", "routes", "orders", "fleet", "distances", "proposals"],
+        choices=[*_TABLES, "proposals"],
         help="%(choices)s",
     )
 
@@ -84,7 +105,16 @@ def build_parser() -> argparse.ArgumentParser:
     sub = command("plan", "planning", "propose a plan for a date's orders")
     sub.add_argument("day", metavar="DATE", type=iso_date)
     sub.add_argument("--out", metavar="FILE", type=Path, help="also write .csv, .xlsx, .html, .geojson or .json")
+    sub.add_argument("--keep", metavar="FILE", type=Path, help="keep these routes, and fit the other orders in")
     _add_fields(sub, "settings", Settings)
+    _add_reading(sub, single_file=False)
+
+    sub = command("approve", "planning", "store a day's plan as the actual one, and write a page for each driver")
+    sub.add_argument("day", metavar="DATE", type=iso_date)
+    sub.add_argument("file", metavar="FILE", type=Path, nargs="?", help="default: the plan that the night issued")
+    sub.add_argument("--navigation", metavar="LINK", help="a map's link with {place} in it (default: a geo: link)")
+    _add_fields(sub, "rules", Settings, only={"capacity", "speed", "split_orders"})
+    _add_reading(sub, single_file=False)
 
     sub = command("score", "planning", "compare two routes files, and list the rules that they break")
     sub.add_argument("proposed", metavar="PROPOSED", type=Path)

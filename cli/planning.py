@@ -1,7 +1,9 @@
 """Commands on one day's plan, with no server involved."""
 
 import logging
+import os
 from argparse import Namespace
+from dataclasses import asdict
 
 from learnroute.cli.display import differences, print_json, print_plan, print_table
 from learnroute.cli.main import INFEASIBLE, OK
@@ -12,7 +14,7 @@ log = logging.getLogger(__name__)
 
 
 def plan(options: Namespace) -> int:
-    day = workspace_of(options).plan(options.day, out=options.out)
+    day = workspace_of(options).plan(options.day, keep=options.keep, out=options.out)
     if options.out:
         log.info("Wrote %s", options.out)
     if options.json:
@@ -22,6 +24,17 @@ def plan(options: Namespace) -> int:
     if not day.proposal.feasible:
         log.error("%s has no feasible plan. %s", options.day, day.proposal.reason)
     return OK if day.proposal.feasible else INFEASIBLE
+
+
+def approve(options: Namespace) -> None:
+    approved = workspace_of(options).approve(options.day, options.file)
+    if options.json:
+        print_json(asdict(approved))
+    else:
+        print(f"Approved {count(len(approved.pages), 'route')} for {approved.date}.\n")
+        print_table(
+            ["Vehicle", "Page"], ([name, os.path.relpath(page)] for name, page in approved.pages.items()), (0, 1)
+        )
 
 
 def score(options: Namespace) -> None:

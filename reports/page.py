@@ -1,27 +1,10 @@
 """The planner's page: one HTML file with no scripts and no outside resources."""
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from learnroute.domain.plans import Plan
-from learnroute.domain.wording import clock, count, number
 from learnroute.reports.changes import changes, counterparts
 from learnroute.reports.maps import Canvas, Drawing, colour
 from learnroute.reports.report import DayReport
-
-_templates = Environment(
-    loader=PackageLoader("learnroute.reports"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_templates.filters |= {
-    "clock": clock,
-    "number": number,
-    "count": count,
-    "colour": colour,
-    "km": lambda km: f"{km:,.{1 if km >= 1 else 2}f}",
-}
+from learnroute.reports.templating import render
 
 
 def plan_html(report: DayReport) -> bytes:
@@ -31,7 +14,8 @@ def plan_html(report: DayReport) -> bytes:
     canvas = Canvas.of(problem, report.actual)
     actual_colours = _matching_colours(report.actual, plan) if report.actual else []
     legs = [leg for sheet in proposal.sheets for leg in sheet.legs]
-    page = _templates.get_template("plan.html").render(
+    return render(
+        "plan.html",
         report=report,
         proposal=proposal,
         names=problem.geography.names,
@@ -48,7 +32,6 @@ def plan_html(report: DayReport) -> bytes:
         canvas=canvas,
         maps=_maps(report, canvas, actual_colours) if canvas else {},
     )
-    return page.encode()
 
 
 def _matching_colours(actual: Plan, proposed: Plan) -> list[str]:

@@ -1,6 +1,7 @@
 """Everything that the files and pages about one day are made from."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from learnroute.domain.history import History
 from learnroute.domain.outcome import Outcome
@@ -8,6 +9,7 @@ from learnroute.domain.plans import Plan
 from learnroute.domain.preferences import Preferences
 from learnroute.domain.problem import Problem
 from learnroute.domain.settings import Settings
+from learnroute.domain.visit import Visit
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,3 +24,6 @@ class DayReport:
     shortest_km: float | None = None
     alerts: tuple[str, ...] = ()
     """What the planner should read before the plan."""
+    kept: str = "the plan that was given"
+    """What a plan that has a revision was to keep."""
+    visits: Mapping[str, Visit] = field(default_factory=dict)

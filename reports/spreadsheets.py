@@ -2,11 +2,13 @@
 
 import datetime as dt
 import io
+from dataclasses import asdict
 
 import pandas as pd
 import xlsxwriter
 
 from learnroute.domain.proposal import UNSURE
+from learnroute.domain.visit import Visit
 from learnroute.domain.wording import clock, number
 from learnroute.reports.canonical import inert, to_csv
 from learnroute.reports.report import DayReport
@@ -27,6 +29,7 @@ def plan_rows(report: DayReport) -> pd.DataFrame:
             "stop": leg.stop,
             "name": names.get(leg.stop or ""),
             "demand" if is_split else "ordered": leg.amount if report.problem.demands.any() else None,
+            **asdict(report.visits.get(leg.stop or "", Visit())),
             "arrival": None if leg.arrival is None else clock(leg.arrival),
             "leg_km": None if leg.km is None else float(f"{leg.km:.4g}"),
             "confidence": round(leg.confidence, 2),

@@ -1,35 +1,17 @@
-"""Loading what a day's proposal may know from the store, and the actual plan that it is scored against."""
+"""Loading past days and places from the store."""
 
 import datetime as dt
-import math
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from learnroute.domain.errors import InputError
 from learnroute.domain.geography import Geography, Roads
 from learnroute.domain.history import History
 from learnroute.domain.plans import Plan
-from learnroute.domain.problem import Order, Problem
-from learnroute.domain.wording import quoted
-from learnroute.storage.fleet import load_fleet
+from learnroute.storage.loads import in_unit, stated_units
 from learnroute.storage.store import Snapshot
-from learnroute.storage.tables import records
-
-
-def load_problem(snapshot: Snapshot, day: dt.date, history: History) -> tuple[Problem, list[str]]:
-    """The day's orders, fleet and places, and a note on each thing that had to be assumed."""
-    orders = _orders(snapshot, day)
-    vehicles, notes = load_fleet(snapshot, day, history, orders)
-    geography = load_geography(snapshot, day)
-    problem = Problem(day, orders, vehicles, geography)
-    if problem.km is None and geography.has_distances:
-        unplaced = [stop for stop in problem.stops if stop not in geography.coordinates]
-        notes.append(f"Stop {quoted(unplaced)} has no coordinates, so km is unknown.")
-    return problem, notes
 
 
 def load_actual(snapshot: Snapshot, day: dt.date) -> Plan | None:
@@ -46,11 +28,15 @@ def has_distances(snapshot: Snapshot, dates: Sequence[dt.date]) -> bool:
 
 
 def load_history(snapshot: Snapshot, dates: Sequence[dt.date] | None = None) -> History:
-    visits = snapshot.table("routes", dates, ["date", "vehicle", "trip", "stop", "demand", "driver"])
-    visits = visits.astype({"stop": "category"})
+    unit = next(iter(stated_units(snapshot)), None)
+
+    def load(kind: str, *columns: str) -> pd.DataFrame:
+        rows = snapshot.table(kind, dates, ["date", "stop", "demand", *columns, *(["unit"] if unit else [])])
+        return rows.assign(demand=in_unit(rows, "demand", unit))
+
+    visits = load("routes", "vehicle", "trip", "driver").astype({"stop": "category"})
     if visits["demand"].isna().any() and snapshot.rows("orders"):
-        orders = snapshot.table("orders", dates, ["date", "stop", "demand"])
-        visits["demand"] = visits["demand"].fillna(_shares_of_orders(visits, orders))
+        visits["demand"] = visits["demand"].fillna(_shares_of_orders(visits, load("orders")))
     return History.from_routes(visits)
 
 
@@ -88,22 +74,9 @@ def _zones(snapshot: Snapshot, stops: pd.DataFrame, day: dt.date) -> dict[str, s
     """A stop's zone is that of its order on the day, or else its own, or else that of its latest visit."""
 
     def stated(kind: str, dates: list[dt.date]) -> pd.DataFrame:
-        return snapshot.table(kind, dates, ["date", "stop", "zone"]).dropna()
+        return snapshot.table(kind, dates if snapshot.has(kind, "zone") else [], ["date", "stop", "zone"]).dropna()
 
     earlier = [stated(kind, [d for d in snapshot.dates(kind) if d < day]) for kind in ("routes", "orders")]
     today = stated("orders" if day in snapshot.dates("orders") else "routes", [day])
     rows = pd.concat([pd.concat(earlier).sort_values("date", kind="stable"), stops[["stop", "zone"]].dropna(), today])
     return dict(zip(rows["stop"].tolist(), rows["zone"].tolist(), strict=True))
-
-
-def _orders(snapshot: Snapshot, day: dt.date) -> list[Order]:
-    """The day's orders; failing those, the stops and demands of its routes."""
-    orders = snapshot.table("orders", [day]).drop(columns="date")
-    if orders["demand"].isna().all():
-        delivered = (
-            snapshot.table("routes", [day]).groupby("stop")["demand"].agg(lambda amounts: math.fsum(amounts.dropna()))
-        )
-        orders = delivered.reset_index() if orders.empty else orders.assign(demand=orders["stop"].map(delivered))
-    if orders.empty:
-        raise InputError(f"There are no orders for {day}. Ingest an orders table that has that date.")
-    return [Order(**row) for row in records(orders.filter([field.name for field in fields(Order)]))]

@@ -3,8 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
-from dataclasses import fields
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,14 +11,14 @@ import pandas as pd
 from learnroute.domain.errors import InputError
 from learnroute.domain.history import History
 from learnroute.domain.partition import partition
-from learnroute.domain.problem import Order, Vehicle
 from learnroute.domain.settings import Settings
 from learnroute.domain.wording import count
 from learnroute.storage.store import Snapshot
 from learnroute.storage.tables import records
 
 _USUAL_DAYS = 5
-_TRAITS = [field.name for field in fields(Vehicle)]
+
+Row: TypeAlias = dict[str, Any]
 
 
 def fleet_rows(fleet: pd.DataFrame, day: dt.date) -> pd.DataFrame:
@@ -31,39 +30,42 @@ def fleet_rows(fleet: pd.DataFrame, day: dt.date) -> pd.DataFrame:
 
 
 def load_fleet(
-    snapshot: Snapshot, day: dt.date, history: History, orders: Sequence[Order]
-) -> tuple[list[Vehicle], list[str]]:
-    """The day's vehicles, and a note if their number had to be worked out."""
+    snapshot: Snapshot, day: dt.date, history: History, in_use: Sequence[str] = ()
+) -> tuple[list[Row], list[str]]:
+    """A row for each of the day's vehicles, with its name, and a note if their number had to be worked out.
+
+    Vehicles that the fleet table only counts take the names that are `in_use` that day, and then the usual ones.
+    """
     fleet = snapshot.table("fleet")
     like_days = partition(history, day, Settings()).like_days.latest(_USUAL_DAYS)
-    if stated := records(fleet_rows(fleet, day).filter(["vehicle", "vehicles", *_TRAITS])):
-        return _sorted(_stated_vehicles(stated, like_days)), []
+    pins = snapshot.table("orders", [day], ["date", "pinned_vehicle"])["pinned_vehicle"]
+    if stated := records(fleet_rows(fleet, day).drop(columns=["date", "weekday"])):
+        return _sorted(_named(stated, like_days, in_use)), []
 
-    pinned = sorted({order.pinned_vehicle for order in orders if order.pinned_vehicle is not None})
-    if all(order.pinned_vehicle is not None for order in orders):
-        return _sorted([Vehicle(name) for name in pinned]), []
+    names = list(dict.fromkeys([*sorted(pins.dropna().unique()), *in_use]))
+    if len(pins) and not pins.hasnans:
+        return _sorted([{"vehicle": name} for name in names]), []
     if driven := len(snapshot.table("routes", [day], ["date", "vehicle", "trip"]).drop_duplicates()):
         size, source = driven, "one for each route driven that day"
     elif like_days:
         size, source = int(np.quantile(like_days.routes_per_day, 0.5, method="higher")), "the usual number"
-    elif pinned:
-        size, source = len(pinned), "those that orders are pinned to"
-    else:
+    elif not names:
         raise InputError(f"{day} has no vehicles: no fleet row applies, and there is no history. Ingest a fleet table.")
-    size = max(size, len(pinned))
+    else:
+        size = 0
+    if len(names) > size:
+        size, source = len(names), "those that are named for it"
     note = f"No fleet is stated for {day}, so it has {count(size, 'vehicle')} ({source}) of unlimited capacity."
-    names = list(dict.fromkeys([*pinned, *_usual_names(like_days, size)]))
-    vehicles = [Vehicle(name) for name in _numbered(names, size, taken=set())]
-    return _sorted(vehicles), [note] if len(fleet) or not driven else []
+    return _sorted(_named([{"vehicles": size}], like_days, names)), [note] if len(fleet) or not driven else []
 
 
-def _stated_vehicles(rows: list[dict[str, Any]], like_days: History) -> list[Vehicle]:
-    named = [Vehicle(row.pop("vehicle"), **row) for row in rows if "vehicle" in row]
+def _named(rows: list[Row], like_days: History, in_use: Sequence[str]) -> list[Row]:
+    named = [row for row in rows if "vehicle" in row]
     unnamed = [row for row in rows if "vehicles" in row for _ in range(int(row.pop("vehicles")))]
     # A lone count says how many of the usual vehicles drive. Several describe kinds that have no names.
-    usual = _usual_names(like_days, len(unnamed)) if len(rows) == 1 and unnamed else []
-    names = _numbered(usual, len(unnamed), taken={vehicle.name for vehicle in named})
-    return named + [Vehicle(name, **row) for name, row in zip(names, unnamed, strict=True)]
+    usual = [*in_use, *_usual_names(like_days, len(unnamed))] if len(rows) == 1 and unnamed else []
+    names = _numbered(list(dict.fromkeys(usual)), len(unnamed), taken={row["vehicle"] for row in named})
+    return named + [row | {"vehicle": name} for name, row in zip(names, unnamed, strict=True)]
 
 
 def _usual_names(like_days: History, size: int) -> list[str]:
@@ -83,6 +85,6 @@ def _numbered(names: list[str], size: int, taken: set[str]) -> list[str]:
     return [*names, *numbers][:size]
 
 
-def _sorted(vehicles: list[Vehicle]) -> list[Vehicle]:
+def _sorted(rows: list[Row]) -> list[Row]:
     """In the order a person would list them: Van 2 before Van 10."""
-    return sorted(vehicles, key=lambda vehicle: re.sub(r"\d+", lambda digits: digits[0].zfill(20), vehicle.name))
+    return sorted(rows, key=lambda row: re.sub(r"\d+", lambda digits: digits[0].zfill(20), row["vehicle"]))

@@ -10,6 +10,7 @@ from learnroute.reading.files import visible_files
 from learnroute.storage.files import remove_leftovers, write_atomically
 
 QUIET_SECONDS = 3.0
+_ADD = "add"
 _UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download")
 
 
@@ -21,7 +22,16 @@ class Inbox:
         self._finished: dict[Path, tuple[float, int]] = {}
 
     def files(self) -> list[Path]:
-        return visible_files(self._folder) if self._folder.is_dir() else []
+        return [
+            file for folder in (self._folder, self._folder / _ADD) if folder.is_dir() for file in visible_files(folder)
+        ]
+
+    def adds(self, file: Path) -> bool:
+        """Whether the file adds to what is stored, rather than replacing it."""
+        return file.parent != self._folder
+
+    def name(self, file: Path) -> str:
+        return file.relative_to(self._folder).as_posix()
 
     def finished(self) -> list[Path]:
         """The files that nobody is writing to any more, oldest first."""
@@ -39,12 +49,12 @@ class Inbox:
 
     def archive(self, file: Path, night: dt.date) -> bool:
         if is_unchanged := _state(file) == self._finished[file]:
-            file.rename(_free_name(self._folder / "archive" / night.isoformat() / file.name))
+            file.rename(_free_name(self._folder / "archive" / night.isoformat() / self.name(file)))
         return is_unchanged
 
     def reject(self, file: Path, reason: str) -> bool:
         if is_unchanged := _state(file) == self._finished[file]:
-            target = _free_name(self._folder / "rejected" / file.name)
+            target = _free_name(self._folder / "rejected" / self.name(file))
             write_atomically(
                 target.with_name(f"{target.name[:200]}.reason.txt"), f"{reason}\n".encode(errors="replace")
             )

@@ -2,7 +2,9 @@
 
 import datetime as dt
 import json
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 from pydantic import TypeAdapter
@@ -10,7 +12,7 @@ from pydantic import TypeAdapter
 from learnroute.domain.digest import digest
 from learnroute.domain.outcome import Outcome
 from learnroute.domain.plans import Plan
-from learnroute.domain.proposal import Proposal
+from learnroute.domain.proposal import Proposal, Sheet
 from learnroute.domain.settings import Settings
 from learnroute.storage.store import Snapshot
 from learnroute.storage.tables import records
@@ -27,6 +29,19 @@ class Issued:
     """The fingerprint of what the proposal was made from."""
     actual: str | None = None
     """A digest of the actual plan that it was scored against."""
+    brief: str | None = None
+    """A digest of the orders and the fleet alone."""
+    unedited: Proposal | None = None
+    """If the proposal keeps a planner's edits, what it would have been without them."""
+
+    @property
+    def ours(self) -> Proposal:
+        """What is scored, as a planner's own edits say nothing of how well we propose."""
+        return self.unedited or self.outcome.proposal
+
+    def map(self, change: Callable[[Proposal], Proposal]) -> "Issued":
+        outcome = replace(self.outcome, proposal=change(self.outcome.proposal))
+        return replace(self, outcome=outcome, unedited=self.unedited and change(self.unedited))
 
 
 def plan_digest(plan: Plan | None) -> str | None:
@@ -40,6 +55,8 @@ def load_issued(snapshot: Snapshot, dates: list[dt.date]) -> list[Issued]:
             Settings.model_validate_json(row["settings"]),
             row["inputs"],
             row.get("actual"),
+            row.get("brief"),
+            _PROPOSAL.validate_json(row["unedited"]) if "unedited" in row else None,
         )
         for row in records(snapshot.table("proposals", dates))
     ]
@@ -53,11 +70,28 @@ def as_rows(issued: list[Issued]) -> dict[str, pd.DataFrame]:
             "settings": item.settings.model_dump_json(),
             "proposal": _PROPOSAL.dump_json(item.outcome.proposal).decode(),
             "actual": item.actual,
+            "brief": item.brief,
+            "unedited": item.unedited and _PROPOSAL.dump_json(item.unedited).decode(),
             **{name: getattr(item.outcome, name) for name in _SCORES},
         }
         for item in issued
     ]
     return {"proposals": pd.DataFrame(rows)} if rows else {}
+
+
+def renamed(issued: Issued, noun: str, old: str, new: str) -> Issued:
+    """With another name for a stop, vehicle or driver, so that it is still scored right."""
+
+    def name(value: str | None, of: str) -> Any:
+        return new if (of, value) == (noun, old) else value
+
+    def sheet(before: Sheet) -> Sheet:
+        legs = tuple(replace(leg, stop=name(leg.stop, "stop")) for leg in before.legs)
+        return replace(before, vehicle=name(before.vehicle, "vehicle"), driver=name(before.driver, "driver"), legs=legs)
+
+    return issued.map(
+        lambda p: replace(p, sheets=tuple(map(sheet, p.sheets)), unserved=tuple(name(s, "stop") for s in p.unserved))
+    )
 
 
 def load_scores(snapshot: Snapshot) -> dict[str, dict[dt.date, float]]:
@@ -68,10 +102,14 @@ def load_scores(snapshot: Snapshot) -> dict[str, dict[dt.date, float]]:
 
 def proposed_routes(snapshot: Snapshot) -> pd.DataFrame:
     """Every issued proposal, as a routes table."""
+    return routes_of(item.outcome.proposal for item in load_issued(snapshot, snapshot.dates("proposals")))
+
+
+def routes_of(proposals: Iterable[Proposal]) -> pd.DataFrame:
     rows = [
-        (pd.Timestamp(item.outcome.date), sheet.vehicle, sequence, leg.stop, leg.amount, sheet.driver)
-        for item in load_issued(snapshot, snapshot.dates("proposals"))
-        for sheet in item.outcome.proposal.sheets
+        (pd.Timestamp(proposal.date), sheet.vehicle, sequence, leg.stop, leg.amount, sheet.driver)
+        for proposal in proposals
+        for sheet in proposal.sheets
         for sequence, leg in enumerate(sheet.visits, start=1)
     ]
     return pd.DataFrame(rows, columns=["date", "vehicle", "sequence", "stop", "demand", "driver"])

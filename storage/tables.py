@@ -1,10 +1,14 @@
 """The kinds of table that the store holds: their schemas, and which rows a new file replaces."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+
+from learnroute.domain.arrays import BoolArray
 
 TEXT, NUMBER, DATE, WHOLE = pa.string(), pa.float64(), pa.date32(), pa.int32()
 BY_NAME = pa.map_(TEXT, NUMBER)
@@ -51,6 +55,7 @@ KINDS = {
         order=("date", "vehicle", "sequence"),
     ),
     "orders": Kind(
+        # A row is a visit. If orders were added to it one by one, `sum_of` is the JSON of each.
         _schema(
             {"date": DATE, "stop": TEXT},
             demand=NUMBER,
@@ -63,6 +68,7 @@ KINDS = {
             window_end_2=NUMBER,
             skills=TEXT,
             priority=NUMBER,
+            sum_of=TEXT,
         ),
         key=("date",),
         order=("date", "stop"),
@@ -98,13 +104,16 @@ KINDS = {
     ),
     "proposals": Kind(
         # `proposal` is the JSON of the proposal as issued. `inputs` and `actual` are digests of what it was made
-        # from and scored against.
+        # from and scored against, and `brief` of the orders and fleet alone. If it keeps a planner's edits, `unedited`
+        # is what it would have been without them, and is what gets scored.
         _schema(
             {"date": DATE, "inputs": TEXT, "settings": TEXT, "proposal": TEXT},
             actual=TEXT,
             arc_difference=NUMBER,
             route_difference=NUMBER,
             actual_km=NUMBER,
+            brief=TEXT,
+            unedited=TEXT,
         ),
         key=("date",),
         order=("date",),
@@ -135,7 +144,15 @@ def as_table(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
 
 def records(rows: pd.DataFrame) -> list[dict[str, Any]]:
     """Each row's values that are not null."""
-    return [{name: value for name, value in row.items() if pd.notna(value)} for row in rows.to_dict("records")]
+    return [
+        {name: value for name, value in row.items() if pd.isna(value) is not True} for row in rows.to_dict("records")
+    ]
+
+
+def among(rows: pd.DataFrame, others: pd.DataFrame, key: Sequence[str]) -> BoolArray:
+    """Whether each row has the key of one of the others. Blanks are equal."""
+    found = rows[list(key)].merge(others[list(key)].drop_duplicates(), how="left", indicator=True)
+    return np.asarray(found["_merge"] == "both")
 
 
 def in_order(kind: str, table: pa.Table) -> pa.Table:

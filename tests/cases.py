@@ -112,6 +112,12 @@ def running(command, log, **popen):
         process.wait()
 
 
+def killed_at_each_write(home, *command):
+    """Copies of the workspace in which the command was killed, each at a later write. It finished in the last."""
+    subprocess.run([sys.executable, "-P", Path(__file__).with_name("killed.py"), home, *map(str, command)], check=True)
+    return sorted(home.parent.glob(f"{home.name}-*"), key=lambda copy: int(copy.name.rpartition("-")[2]))
+
+
 def own_environment(**more):
     """For a command that is to start its own Prefect server, rather than use the tests'."""
     return {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")} | more

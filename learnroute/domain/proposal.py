@@ -67,6 +67,10 @@ class Revision:
     moved: tuple[str, ...]
     """Those that could not stay where they were without breaking a rule."""
 
+    @property
+    def stops(self) -> tuple[str, ...]:
+        return self.added + self.shared_out + self.moved
+
     def by_title(self) -> dict[str, tuple[str, ...]]:
         titled = {
             "Fitted in": self.added,

@@ -22,10 +22,10 @@ def too_large(stop: str, demand: float, largest: float) -> str:
     )
 
 
-def oversized(problem: Problem) -> Iterator[str]:
-    """A sentence for each order that no vehicle holds."""
+def oversized(problem: Problem) -> dict[str, str]:
+    """A sentence for each order that no vehicle holds, by stop."""
     largest = max(vehicle.capacity for vehicle in problem.vehicles)
-    return (too_large(order.stop, order.demand, largest) for order in problem.orders if exceeds(order.demand, largest))
+    return {o.stop: too_large(o.stop, o.demand, largest) for o in problem.orders if exceeds(o.demand, largest)}
 
 
 class Capacities(Rule):
@@ -41,7 +41,7 @@ class Capacities(Rule):
 
     def obstacles(self) -> Iterator[str]:
         orders, vehicles = self.problem.orders, self.problem.vehicles
-        yield from oversized(self.problem)
+        yield from oversized(self.problem).values()
         total, room = math.fsum(self.problem.demands), math.fsum(vehicle.capacity for vehicle in vehicles)
         if exceeds(total, room):
             yield (

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from learnroute.domain.arrays import FloatArray, Tours
 from learnroute.domain.errors import InputError
 from learnroute.domain.wording import clock, quoted
+from learnroute.rules.capacity import oversized
 from learnroute.rules.rules import Rules
 from learnroute.rules.travel import SLACK_MINUTES
 
@@ -20,7 +21,7 @@ class Search(Protocol):
     def __call__(self, rules: Rules, cost: FloatArray, *, optional: bool = False) -> Tours: ...
 
 
-def bad_orders(rules: Rules) -> Iterator[tuple[str, str]]:
+def _bad_orders(rules: Rules) -> Iterator[tuple[str, str]]:
     """The stop and the cause, for each order that is a mistake in the data rather than one too many."""
     problem, blocked = rules.problem, rules.travel.blocked
     names = [vehicle.name for vehicle in problem.vehicles]
@@ -37,15 +38,31 @@ def bad_orders(rules: Rules) -> Iterator[tuple[str, str]]:
 
 def refuse_bad_orders(rules: Rules) -> None:
     date = rules.problem.date
-    for _, cause in bad_orders(rules):
+    for _, cause in _bad_orders(rules):
         raise InputError(f"{date}: {cause}")
-    for cause in () if rules.settings.allow_unserved else _out_of_reach(rules):
+    for _, cause in () if rules.settings.allow_unserved else _out_of_reach(rules):
         raise InputError(f"{date}: {cause} Change the times, or plan with --allow-unserved.")
+
+
+def unplannable(rules: Rules) -> dict[str, str]:
+    """The orders that no plan can serve, whatever else it does, each with its cause.
+
+    Those without a place come first and alone, as nothing else can be told until they are gone.
+    """
+    problem, settings = rules.problem, rules.settings
+    if problem.km is None and problem.geography.has_distances and (problem.is_timed or settings.needs_distances):
+        unplaced = (stop for stop in problem.stops if stop not in problem.geography.coordinates)
+        return {stop: f'Stop "{stop}" has no coordinates.' for stop in unplaced}
+    too_large = oversized(problem) if settings.refuses_oversized else {}
+    return too_large | dict(_out_of_reach(rules)) | dict(_bad_orders(rules))
 
 
 def evident_causes(rules: Rules) -> list[str]:
     """Reasons why no valid plan exists that take no search to see."""
-    return [*(obstacle for rule in rules.in_force for obstacle in rule.obstacles()), *_out_of_reach(rules)]
+    return [
+        *(obstacle for rule in rules.in_force for obstacle in rule.obstacles()),
+        *dict(_out_of_reach(rules)).values(),
+    ]
 
 
 def causes(rules: Rules, search: Search) -> list[str]:
@@ -64,7 +81,7 @@ def causes(rules: Rules, search: Search) -> list[str]:
     return found
 
 
-def _out_of_reach(rules: Rules) -> Iterator[str]:
+def _out_of_reach(rules: Rules) -> Iterator[tuple[str, str]]:
     """The orders that no vehicle can serve in time, even with nothing else to do."""
     problem = rules.problem
     suspects: list[int] = (np.flatnonzero(~rules.can_serve.any(axis=0)) + 1).tolist() if problem.is_timed else []
@@ -81,11 +98,14 @@ def _out_of_reach(rules: Rules) -> Iterator[str]:
             continue
         if min(starts) > order.window_end + SLACK_MINUTES:
             yield (
-                f'Stop "{order.stop}" cannot be reached before its window ends at {clock(order.window_end)}; '
-                f"the earliest arrival is {clock(min(starts) + 1e-3)}."
+                order.stop,
+                (
+                    f'Stop "{order.stop}" cannot be reached before its window ends at {clock(order.window_end)}; '
+                    f"the earliest arrival is {clock(min(starts) + 1e-3)}."
+                ),
             )
         elif all(
             start > order.window_end or start + order.service_minutes + back[node] > vehicle.shift_end
             for start, vehicle in zip(starts, vehicles, strict=True)
         ):
-            yield f'Stop "{order.stop}" cannot be served within its window and any vehicle\'s shift.'
+            yield order.stop, f'Stop "{order.stop}" cannot be served within its window and any vehicle\'s shift.'

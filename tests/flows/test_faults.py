@@ -1,7 +1,5 @@
 import datetime as dt
 import subprocess
-import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -14,6 +12,7 @@ from tests.cases import (
     STOPS,
     contents,
     days_before,
+    killed_at_each_write,
     mlflow_runs,
     orders_csv,
     routes_csv,
@@ -66,11 +65,10 @@ def assert_finished(cli, home):
 
 
 @pytest.mark.services
-def test_after_a_kill_at_each_write_the_next_night_finishes_the_job(second_night, cli, home, tmp_path, monkeypatch):
+def test_after_a_kill_at_each_write_the_next_night_finishes_the_job(second_night, cli, home, monkeypatch):
     with monkeypatch.context() as down:
         down.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{free_port()}")
-        subprocess.run([sys.executable, Path(__file__).with_name("killed_night.py"), home, str(DAY)], check=True)
-    copies = list(tmp_path.glob("home-*"))
+        copies = killed_at_each_write(home, "nightly", "--date", DAY)
     assert len(copies) > 20
     for copy in copies:
         assert cli("status", "--json", "--home", copy).json["rows"]["routes"] in (28, 32)

@@ -45,7 +45,7 @@ def test_two_weeks_of_nights(cli, first_files, drop, home, prefect):
         if n not in (0, 5, 7):  # the planners accept each plan, but send Friday's late
             drop(f"actual-{n}.csv", (home / "outbox" / str(days[n - 1]) / "plan.csv").read_text())
         if n == 3:
-            drop("bad.csv", orders_csv([day], "az"))
+            drop("bad.csv", orders_csv([day], demand="many"))
         if n == 8:
             drop("late.xlsx", (home / "outbox" / str(days[4]) / "plan.xlsx").read_bytes())
         if n == 10:
@@ -57,7 +57,7 @@ def test_two_weeks_of_nights(cli, first_files, drop, home, prefect):
     ]
     assert [day["date"] for day in nights[8]["scored"]] == [str(days[4]), str(days[7])]
     assert [day["arc_difference"] for day in nights[10]["scored"]] == [50, 0]
-    assert 'row 3: stop "z" is unknown' in (home / "inbox" / "rejected" / "bad.csv.reason.txt").read_text()
+    assert 'row 2 (stop "a"): demand "many"' in (home / "inbox" / "rejected" / "bad.csv.reason.txt").read_text()
     assert "A file was rejected" in (home / "outbox" / str(days[3]) / "plan.html").read_text()
     assert sorted(path.name for path in (home / "inbox").iterdir()) == ["archive", "rejected"]
     assert len(contents(home / "inbox" / "archive")) == 3 + 13 + 11 + 2
@@ -95,6 +95,8 @@ def test_a_night_twice_changes_nothing_but_late_orders_reissue(cli, first_files,
     drop("orders.csv", orders_csv([DAY]))
     cli("nightly", "--date", DAY)
     assert len((home / "outbox" / str(DAY) / "plan.csv").read_text().splitlines()) == 5
+    assert (home / "outbox" / str(DAY) / "earlier" / "1" / "plan.csv").read_text() == "being edited"
+    assert "Edits to plan.csv could not be read" in (home / "outbox" / str(DAY) / "plan.html").read_text()
     assert len(mlflow_runs(home, date=str(DAY))[1]) == 1
 
 
@@ -105,6 +107,22 @@ def test_the_proposal_is_scored_as_it_was_issued(cli, first_files, drop):
     night = cli("nightly", "--date", DAY, "--json").json
     assert night["scored"][0]["arc_difference"] == night["plan"]["arc_difference"] == 100
     assert cli("plan", DAY, "--json").json["arc_difference"] == 0
+
+
+def test_orders_that_cannot_be_planned_are_left_out_and_named(cli, first_files, drop, home, prefect):
+    orders = {"a": "2,,", "b": "18,,", "c": "2,0:01,", "d": "2,,Ghost", "stranger": "2,,"}
+    rows = "".join(f"{DAY},{stop},{rest}\n" for stop, rest in orders.items())
+    drop("orders.csv", "date,stop,demand,window_end,pinned_vehicle\n" + rows)
+    night = cli("nightly", "--date", DAY, "--json").json
+    assert (night["state"], sorted(night["left_out"])) == ("OrdersLeftOut", ["b", "c", "d", "stranger"])
+    assert (night["plan"]["feasible"], [route["stops"] for route in night["plan"]["routes"]]) == (True, [["a"]])
+    top = (home / "outbox" / str(DAY) / "plan.html").read_text().partition('class="figures"')[0]
+    assert all(cause in top for cause in ("needs 18", "before its window ends", "Ghost", "is unknown"))
+    wait_until(lambda: any("Ghost" in event["message"] for event in events(prefect, "orders.left_out")), seconds=30)
+
+    drop("orders.csv", orders_csv([DAY + dt.timedelta(1)], ["nobody"]))
+    assert cli("nightly", "--date", DAY + dt.timedelta(1), "--json").json["state"] == "OrdersLeftOut"
+    assert "nobody" in (home / "outbox" / str(DAY + dt.timedelta(1)) / "plan.html").read_text()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells whether a file is open for writing")
