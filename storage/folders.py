@@ -50,6 +50,10 @@ class Folders:
     def mlflow_database(self) -> Path:
         return self.home / "mlflow.db"
 
+    def mlflow_backup(self, revision: str) -> Path:
+        """The database as it was before its schema was upgraded from this revision."""
+        return self.home / f"mlflow.{revision}.backup.db"
+
     @property
     def mlflow_artifacts(self) -> Path:
         return self.home / "mlflow-artifacts"
@@ -57,6 +61,23 @@ class Folders:
     @property
     def tracking_queue(self) -> Path:
         return self.home / "tracking-queue"
+
+    @property
+    def tracking_trouble(self) -> Path:
+        """Says why the queue could not be sent, for as long as that is so."""
+        return self.tracking_queue / "trouble.txt"
+
+    @property
+    def refused_records(self) -> Path:
+        return self.tracking_queue / "refused"
+
+    @property
+    def last_night(self) -> Path:
+        return self.home / "last-night.json"
+
+    @property
+    def schedule(self) -> Path:
+        return self.home / "schedule.json"
 
     @property
     def prefect_home(self) -> Path:
