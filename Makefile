@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PACKAGES := api cli flows mlflow_config reading reports storage tasks
+PACKAGES := api cli desk flows mlflow_config reading reports storage tasks
 
 .PHONY: install demo test test-services lint pins
 

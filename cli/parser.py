@@ -12,6 +12,12 @@ from learnroute.domain.settings import Settings, flag
 from learnroute.reading.options import ReadOptions
 
 _TABLES = ("stops", "routes", "orders", "fleet", "distances")
+_DESK_PASSWORD = (
+    "The desk shows customers' addresses. With a --host other than loopback, or with --allow-host, it needs a password "
+    "of 8 characters or more: set LEARNROUTE_DESK_PASSWORD, or type one when asked. No option takes it, as others on "
+    "the machine can read a command line. The desk speaks plain HTTP, so beyond a network that you trust, put it "
+    "behind a proxy that speaks HTTPS."
+)
 
 
 def iso_date(text: str) -> dt.date:
@@ -114,6 +120,19 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("file", metavar="FILE", type=Path, nargs="?", help="default: the plan that the night issued")
     sub.add_argument("--navigation", metavar="LINK", help="a map's link with {place} in it (default: a geo: link)")
     _add_fields(sub, "rules", Settings, only={"capacity", "speed", "split_orders"})
+    _add_reading(sub, single_file=False)
+
+    sub = command("desk", "desk", "serve the planner's desk, a web page to edit and approve plans", json=False)
+    sub.epilog = _DESK_PASSWORD
+    sub.add_argument("--host", default="127.0.0.1", help="any but loopback needs a password (default: 127.0.0.1)")
+    sub.add_argument("--port", type=port, default=8080, help="default: 8080")
+    sub.add_argument(
+        "--allow-host", metavar="NAME", action="append", default=[], help="a further name that browsers reach it by"
+    )
+    sub.add_argument("--tiles", metavar="URL", help="map tiles, with {z}, {x} and {y} in it (default: none)")
+    sub.add_argument("--tiles-credit", metavar="TEXT", help="the credit that the tiles' licence asks for")
+    sub.add_argument("--navigation", metavar="LINK", help="a map's link with {place} in it (default: a geo: link)")
+    _add_fields(sub, "settings", Settings)
     _add_reading(sub, single_file=False)
 
     sub = command("score", "planning", "compare two routes files, and list the rules that they break")
