@@ -23,6 +23,7 @@ from learnroute.storage.files import locked, write_atomically
 from learnroute.storage.folders import Folders
 from learnroute.storage.log import Entry
 from learnroute.storage.snapshot import Snapshot
+from learnroute.storage.traces import erase_traces
 
 _ENCODINGS = ("utf-8", "cp1252", "utf-16-le", "utf-16-be")
 _PAGES = (".html", ".geojson")
@@ -51,7 +52,12 @@ def forget(folders: Folders, stop: str, reading: ReadOptions) -> Forgotten:
         done = Forgotten()
         for file, tables in files.items():
             _erase_from(file, tables, customer, done, folders.home)
+        for draft in _files(folders.home / "drafts"):
+            if _mentions(draft, customer):
+                draft.unlink()
+                done.deleted.append(f"drafts/{draft.name}")
         shutil.rmtree(folders.cache.folder, ignore_errors=True)
+        done.out_of_reach += erase_traces(folders, customer.scrub)
         folders.store.erase(customer.changes, customer.scrub, Entry("forget", "Erased a customer."))
         done.out_of_reach += _what_is_left(folders, customer)
         return done
@@ -148,7 +154,7 @@ def _what_is_left(folders: Folders, customer: Customer) -> Iterator[str]:
         texts = rows.filter(["stop", "name", "address", "phone"]).drop_duplicates()
         if len(alike := texts["stop"][texts.map(customer.is_in, na_action="ignore").eq(True).any(axis=1)]):
             yield f"Stop {quoted(alike.unique())} shares a name, address or phone number with them in the {kind}."
-    ours = {"inbox", "outbox", "store", "cache", "locks", "prefect", "tracking-queue"}
+    ours = {"inbox", "outbox", "drafts", "store", "cache", "locks", "prefect", "tracking-queue"}
     others = [path for path in folders.home.iterdir() if path.name not in ours and not path.name.startswith("mlflow")]
     for file in [*_files(*filter(Path.is_dir, others)), *filter(Path.is_file, others)]:
         if file.stat().st_size <= limits.FILE_BYTES and _mentions(file, customer):

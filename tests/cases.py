@@ -120,7 +120,8 @@ def killed_at_each_write(home, *command):
 
 def own_environment(**more):
     """For a command that is to start its own Prefect server, rather than use the tests'."""
-    return {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")} | more
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    return inherited | {"PREFECT_PROFILES_PATH": os.devnull} | more
 
 
 needs_proc = pytest.mark.skipif(

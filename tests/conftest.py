@@ -12,6 +12,7 @@ for _name in list(os.environ):
     if _name.startswith(("PREFECT_", "MLFLOW_", "LEARNROUTE_")):
         del os.environ[_name]
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", DO_NOT_TRACK="true", MLFLOW_DISABLE_TELEMETRY="true")
+os.environ["PREFECT_PROFILES_PATH"] = os.devnull  # not the developer's own server
 gc.set_threshold(100_000)  # as the command line does
 
 from learnroute.cli.main import main  # noqa: E402
