@@ -22,7 +22,7 @@ FILE = "learnroute.toml"
 _ONE_FILE = ("kind", "date")
 _READING = tuple(name for name in ReadOptions.model_fields if name not in _ONE_FILE)
 _PERIOD = tuple(field.name for field in fields(Period))
-_SAVED = (*Settings.model_fields, *_READING, "store", "workers", "dask", "navigation")
+_SAVED = (*Settings.model_fields, *_READING, "store", "workers", "dask", "navigation", "tiles", "tiles_credit")
 OPTIONS = (*_SAVED, *_ONE_FILE, *_PERIOD, "column")
 _WHOLES = {"settings": Settings, "reading": ReadOptions, "period": Period}
 """Options that give all their fields at once, and so leave nothing to the file or the environment."""
@@ -149,6 +149,14 @@ class Configuration:
         if link and not ("{place}" in link and re.match(r"(?!javascript|data|vbscript)[a-z]+:", link)):
             raise self._located(f"--navigation {link}: give a link with {{place}} where the destination goes.")
         return link
+
+    @property
+    def tiles(self) -> tuple[str, str]:
+        """The address of the desk's map tiles, if any, and their credit."""
+        link = str(self._values.get("tiles", ""))
+        if link and not (re.match(r"https?://[\w.{}:-]+/", link) and all(f"{{{axis}}}" in link for axis in "zxy")):
+            raise self._located(f"--tiles {link}: give an http or https address with {{z}}, {{x}} and {{y}} in it.")
+        return link, str(self._values.get("tiles_credit", ""))
 
     @property
     def dask(self) -> str | None:

@@ -63,7 +63,7 @@ def draw_up(
             ours = earlier.ours.plan
 
     def plan(keep: Plan | None, for_page: bool) -> DayReport:
-        salvage = partial(_without_the_unplannable, settings=settings)
+        salvage = partial(without_the_unplannable, settings=settings)
         return run_day(folders, now.date, [settings], run, keep=keep, prepare=salvage, for_page=for_page).report
 
     report, unedited = plan(edits.plan or (earlier.outcome.proposal.plan if earlier and ours else None), True), None
@@ -79,7 +79,7 @@ def draw_up(
     return replace(shown, alerts=(*edits.warnings, *alerts), kept=edits.source or "the earlier plan"), issued
 
 
-def _without_the_unplannable(day: Day, settings: Settings) -> Day:
+def without_the_unplannable(day: Day, settings: Settings) -> Day:
     while causes := unplannable(day.rules(settings)):
         left_out = {**day.left_out, **causes}
         if not (orders := [order for order in day.problem.orders if order.stop not in causes]):
