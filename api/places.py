@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from learnroute.domain.arrays import FloatArray
 from learnroute.domain.errors import InputError
 from learnroute.domain.geography import distance
 from learnroute.domain.wording import quoted
@@ -40,6 +41,7 @@ def merge_stops(snapshot: Snapshot, batch: Batch, warnings: list[str]) -> tuple[
         )
     axes = list(COORDINATES)
     offsets = (mentioned[axes] - stops.loc[mentioned.index, axes]).abs()
+    offsets["lon"] = np.minimum(offsets["lon"], 360 - offsets["lon"])
     if len(moved := mentioned.index[(offsets > 1e-3).any(axis=1)].unique()):
         warnings.append(f"Stop {quoted(moved)} is given at more than one place. To move a stop, ingest a stops table.")
     was_depot = before.loc[before["depot"].eq(True), "stop"].tolist()
@@ -77,6 +79,14 @@ def _check_new_depot(snapshot: Snapshot, batch: Batch, was_depot: list[str], war
         warnings.append(f'The depot is now "{batch.depot}", instead of "{was_depot[0]}".')
 
 
+def _middle(points: FloatArray, spherical: bool) -> FloatArray:
+    """The median point. Longitudes are counted from their mean direction, as 179 and -179 are neighbours."""
+    if spherical:
+        east = np.degrees(np.angle(np.exp(1j * np.radians(points[:, 0])).mean()))
+        points = np.column_stack([(points[:, 0] - east + 180) % 360 - 180 + east, points[:, 1]])
+    return np.asarray(np.median(points, axis=0))
+
+
 def oddities(stops: pd.DataFrame, among: np.ndarray | bool = True) -> list[str]:
     """Warnings about a stops table that is indexed by stop."""
     spherical = bool(stops["lat"].notna().any())
@@ -88,7 +98,7 @@ def oddities(stops: pd.DataFrame, among: np.ndarray | bool = True) -> list[str]:
     warnings = []
     if not (stops["depot"].eq(True) & placed).any():
         warnings.append("No depot with coordinates is known, so km cannot be worked out. Mark it in a stops table.")
-    away = distance(points, np.median(points[placed], axis=0), spherical)
+    away = distance(points, _middle(points[placed], spherical), spherical)
     usual = np.quantile(away[placed], 0.75, method="lower")
     far = (away > _FAR * usual) & (usual > 0) & (placed.sum() > 3)
     far |= spherical & (points == 0).all(axis=1)  # what a failed address look-up leaves

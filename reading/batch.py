@@ -7,7 +7,9 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from learnroute.reading import kinds
-from learnroute.reading.gaps import fill_gaps
+from learnroute.reading.cells.words import fold
+from learnroute.reading.gaps import completed
+from learnroute.reading.loads import in_one_unit
 from learnroute.reading.spellings import unify
 from learnroute.reading.table import COORDINATES, Table, refuse
 
@@ -26,10 +28,13 @@ class Batch:
 
 def assemble(tables: Sequence[Table], known: Mapping[str, Iterable[str]], depot: str | None) -> Batch:
     """Join the tables by kind. `known` spellings and `depot` are the store's."""
-    filled = {kind: [fill_gaps(t) for t in tables if t.kind == kind and len(t.rows)] for kind in _KINDS}
+    filled = {kind: [completed(t.rows, kind) for t in tables if t.kind == kind and len(t.rows)] for kind in _KINDS}
     warnings = list(dict.fromkeys(warning for table in tables for warning in table.warnings))
     warnings += unify([rows for frames in filled.values() for rows in frames], known)
     joined = {kind: _join(frames) for kind, frames in filled.items() if frames}
+    for kind, amount in (("fleet", "capacity"), ("orders", "demand"), ("routes", "demand")):
+        if kind in joined:
+            joined[kind] = in_one_unit(joined[kind], amount)
 
     if "stops" in joined:
         joined["stops"] = kinds.tidy_stops(joined["stops"])
@@ -85,13 +90,19 @@ def _find_depot(tables: Mapping[str, pd.DataFrame]) -> tuple[str | None, str | N
             return flagged, None
     for rows in tables.values():
         for stop in rows.get("stop", rows.get("from", pd.Series())).unique():
-            if stop.casefold() == "depot":
+            if fold(stop) in ("depot", "deposito"):
                 return stop, None
     if "routes" in tables:
         routes = kinds.in_driving_order(tables["routes"]).groupby(["date", "vehicle"])["stop"]
         starts, ends = routes.first(), routes.last()
         round_trips = (starts == ends).all() and (routes.size() > 2).any()
-        if starts.nunique() == 1 and (round_trips or starts.index.get_level_values("date").has_duplicates):
+        # Stops that count 1, 2, 3 along every route are its sequence.
+        counting = starts.eq("1").all() and (ends.astype("str") == routes.size().astype("str")).all()
+        if (
+            not counting
+            and starts.nunique() == 1
+            and (round_trips or starts.index.get_level_values("date").has_duplicates)
+        ):
             warning = (
                 f'Every route starts at "{starts.iloc[0]}", so that is the depot. If not, mark one in a stops table.'
             )

@@ -10,18 +10,20 @@ import pandas as pd
 
 from learnroute.domain.errors import InputError
 from learnroute.domain.given import unexpected
-from learnroute.reading import limits, solver_files
-from learnroute.reading.dates import date_in_name
-from learnroute.reading.delimited import read_delimited
-from learnroute.reading.encoding import decode
-from learnroute.reading.frames import read_frame
+from learnroute.reading import limits
+from learnroute.reading.formats import vrplib
+from learnroute.reading.formats.delimited import read_delimited
+from learnroute.reading.formats.encoding import decode
+from learnroute.reading.formats.frames import read_frame
+from learnroute.reading.formats.records import read_json, read_parquet
+from learnroute.reading.formats.workbooks import read_workbook
 from learnroute.reading.grid import Grid
 from learnroute.reading.headers import Names
-from learnroute.reading.layout import NoTableError, find_layout
+from learnroute.reading.layout.headed import NoTableError
+from learnroute.reading.layout.search import find_layouts
+from learnroute.reading.layout.sheets import Calendar
 from learnroute.reading.options import ReadOptions
-from learnroute.reading.records import read_json, read_parquet
 from learnroute.reading.table import Table, parse_table
-from learnroute.reading.workbooks import read_workbook
 
 EXTENSIONS = (
     ".csv",
@@ -89,25 +91,19 @@ def read_file(
     path: Path, options: ReadOptions, source: str | None = None, fallback_date: dt.date | None = None
 ) -> list[Table]:
     source = source or str(path)
-    grids = _grids(_content(path, source), source, Names(options.columns), options)
+    grids = _grids(_content(path, source), source, Names(options), options)
     return _tables(grids, source, path.stem, options, fallback_date)
 
 
 def _tables(
     grids: list[Grid], source: str, stem: str, options: ReadOptions, fallback_date: dt.date | None
 ) -> list[Table]:
-    names = Names(options.columns)
     tables, skipped = [], []
-    for grid in grids:
-        date = options.date or date_in_name(grid.sheet or "") or date_in_name(stem) or fallback_date
-        # Without its vehicle column, a table called "routes" would pass for orders.
-        kind = options.kind or ("routes" if (grid.sheet or stem).casefold() == "routes" else None)
-        try:
-            tables.append(parse_table(find_layout(grid, names, kind, dated=date is not None), options, date))
-        except NoTableError:
-            if len(grids) == 1:
-                raise
-            skipped.append(f"{grid.source} was not read: it holds no table.")
+    for found in find_layouts(grids, options, Calendar.of(stem, options, fallback_date)):
+        if isinstance(found, Grid):
+            skipped.append(f"{found.source} was not read: it holds no table.")
+        else:
+            tables.append(parse_table(found[0], options, found[1]))
     if not tables:
         raise NoTableError(f"{source} holds no table that was recognised.")
     tables[0].warnings.extend(skipped)
@@ -137,10 +133,10 @@ def _grids(content: bytes, source: str, names: Names, options: ReadOptions) -> l
     looks_like_json = text[:1000].lstrip().startswith(("[", "{")) and not source.lower().endswith((".csv", ".tsv"))
     if looks_like_json or source.lower().endswith((".json", ".jsonl", ".ndjson")):
         grids = read_json(text, source)
-    elif solver_files.is_vrplib_solution(text):
-        grids = [solver_files.vrplib_solution(text, source)]
-    elif solver_files.is_vrplib_instance(text):
-        grids = solver_files.vrplib_instance(text, source)
+    elif vrplib.is_solution(text):
+        grids = [vrplib.solution_grid(text, source)]
+    elif vrplib.is_instance(text):
+        grids = vrplib.instance_grids(text, source)
     else:
         return [read_delimited(text, source, names, encoding, warnings)]
     grids[0].warnings.extend(warnings)

@@ -3,26 +3,37 @@
 import numpy as np
 import pandas as pd
 
-from learnroute.reading.headers import REQUIRED
-from learnroute.reading.table import Table, refuse
+from learnroute.domain.arrays import BoolArray
+from learnroute.reading.columns import REQUIRED
+from learnroute.reading.faults import refuse
+
+_OF_A_ROUTE = {"vehicle": ["date"], "trip": ["date", "vehicle"], "driver": ["date", "vehicle"]}
 
 
-def fill_gaps(table: Table) -> pd.DataFrame:
-    """The table's rows, with dates and vehicles carried down, and a value in every required column."""
-    rows, kind = table.rows.copy(), table.kind
-    for name in REQUIRED[kind]:
-        if name not in rows:
-            rows[name] = np.nan
-    if kind in ("routes", "orders"):
-        rows["date"] = rows["date"].ffill()
-    if kind == "routes":
-        for name, within in (("vehicle", ["date"]), ("trip", ["date", "vehicle"]), ("driver", ["date", "vehicle"])):
-            if name in rows and rows[name].hasnans:
-                rows[name] = rows.groupby(within)[name].ffill()
+def carry_down(rows: pd.DataFrame, kind: str, warnings: list[str]) -> BoolArray:
+    """Fill in the dates and vehicles that are written only once. Returns the rows that did nothing but head others."""
+    headings = np.zeros(len(rows), dtype=bool)
     if kind == "fleet":
-        _carry_fleet_days(rows, table.warnings)
+        _carry_fleet_days(rows, warnings)
+    if kind not in ("routes", "orders") or "date" not in rows:
+        return headings
+    if "stop" in rows and rows["stop"].hasnans:
+        shared = rows.filter(["date", *_OF_A_ROUTE]).notna()
+        bare = rows.drop(columns=[*shared, "source", "row", "unit"], errors="ignore").isna().all(axis=1)
+        headings = (bare & (shared & ~shared.shift(-1, fill_value=True)).any(axis=1)).to_numpy()
+    rows["date"] = rows["date"].ffill()
+    for name, within in _OF_A_ROUTE.items() if kind == "routes" and "vehicle" in rows else ():
+        if name in rows and rows[name].hasnans:
+            rows[name] = rows.groupby(within)[name].ffill()
+    return headings
+
+
+def completed(rows: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """The rows with every column that their kind needs, or `InputError` if a value is missing."""
+    rows = rows.assign(**{name: np.nan for name in REQUIRED[kind] if name not in rows})
     for name in REQUIRED[kind]:
-        require(rows, name)
+        if name != "km" or rows[name].isna().all():  # among distances, a blank is a pair with no road
+            require(rows, name)
     for one, other in (("x", "y"), ("y", "x"), ("lat", "lon"), ("lon", "lat")):
         if one in rows:
             require(rows[rows[one].notna()].reindex(columns=[*rows.columns.union([other])]), other)

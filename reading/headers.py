@@ -1,132 +1,155 @@
-"""What people call our columns, and which kind of table a set of columns makes."""
+"""Which of our fields a header names."""
 
+import math
 import re
-import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
 
 from learnroute.domain.errors import InputError
+from learnroute.reading import values
+from learnroute.reading.cells import dates, numbers, times, units
+from learnroute.reading.cells.words import words
+from learnroute.reading.columns import FIELDS, Holds
+from learnroute.reading.grid import Cell, Column
+from learnroute.reading.options import ReadOptions
 
 HEADER_ROWS = 50
 """The header must be among this many rows."""
 
-_ID = ("", " id", " no", " nr", " number", " code")
+GIVEN, OWN, LOOSE = -1, 0, 1000
+"""Ranks: of a header that the user named with --column, of our own name, and of the first loose name."""
 
-
-def _ids(*nouns: str) -> str:
-    return ",".join(noun + suffix for noun in nouns for suffix in _ID)
-
-
-# Each column's names, the most telling first.
-ALIASES = {
-    "date": "scheduled date,delivery date,route date,plan date,"
-    "planned date,service date,visit date,datum,order date,day",
-    "weekday": "day of week,dow",
-    "vehicle": _ids("vehicle", "truck", "van", "lorry") + ",vehicle name,truck name,licence plate,license plate",
-    "trip": _ids("trip", "route", "tour") + ",route name",
-    "vehicles": "number of vehicles,vehicle count,num vehicles,trucks,vans,number of trucks,fleet size,count",
-    "driver": _ids("driver") + ",driver name",
-    "stop": "stop id,stop code," + _ids("customer", "client", "location", "site") + ",place,node,id",
-    "address": "delivery address,street address,street,shipping address,service address",
-    "phone": "phone number,telephone,tel,mobile,contact phone",
-    "note": "notes,comment,comments,remark,remarks,instructions,delivery instructions",
-    "zone": "area,region,district,territory,postcode,postal code,zip,zip code",
-    "reference": "ref,order id,order no,order nr,order number,order ref,order reference",
-    "name": "stop name,customer name,client name,location name,site name",
-    "sequence": "seq,stop number,stop no,stop nr,stop sequence,sequence number,"
-    "sequence no,stop order,visit order,position",
-    "arrival": "arrival time,eta,scheduled at,scheduled time,planned arrival,time",
-    "demand": "weight,quantity,qty,load,volume,pallets,units,amount,kg",
-    "capacity": "vehicle capacity,max load,max weight,payload,cap",
-    "x": "x coordinate,x coord,x km,easting",
-    "y": "y coordinate,y coord,y km,northing",
-    "lat": "latitude",
-    "lon": "lng,long,longitude",
-    "depot": "is depot",
-    "window_start": "time window start,tw start,window from,earliest,ready time,opens",
-    "window_end": "time window end,tw end,window to,latest,due time,closes",
-    "service_minutes": "service time,service,service duration,service min",
-    "pinned_vehicle": "pinned,pinned to,pin,required vehicle",
-    "shift_start": "shift from,start time,start",
-    "shift_end": "shift to,end time,end",
-    "from": "from stop,from id,origin,source",
-    "to": "to stop,to id,destination,target",
-    "km": "distance,distance km,dist,kilometres,kilometers",
-    "minutes": "travel time,travel minutes,drive time,duration,min,mins",
-}
-
-TEXTS = ("name", "zone", "address", "phone", "note", "reference")
-_PLACE = ("name", "zone", "address", "phone", "note", "x", "y", "lat", "lon", "depot")
-REQUIRED = {
-    "stops": ("stop",),
-    "routes": ("date", "vehicle", "stop"),
-    "orders": ("date", "stop"),
-    "fleet": (),
-    "distances": ("from", "to", "km"),
-}
-OPTIONAL = {
-    "stops": _PLACE,
-    "routes": ("sequence", "arrival", "trip", "demand", "driver", "reference", *_PLACE),
-    "orders": ("demand", "window_start", "window_end", "service_minutes", "pinned_vehicle", "reference", *_PLACE),
-    "fleet": ("date", "weekday", "vehicle", "vehicles", "capacity", "shift_start", "shift_end", "driver"),
-    "distances": ("minutes",),
-}
-
-_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+_NUMBERED = re.compile(r"(\D*?)\s*(\d{1,3})(?:st|nd|rd|th|e|er)?(\D*)")
+_PARTICLES = {"of", "the", "de", "du", "d", "del", "la"}
+_SAMPLE = 20
 
 
 def squash(header: object) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(header)[:200]).casefold().replace("#", "no")))
+    """What the spellings of a header have in common."""
+    parts = words(header)
+    return "".join(part for at, part in enumerate(parts) if not (part in _PARTICLES and 0 < at < len(parts) - 1))
 
 
 def unit_of(header: object) -> str:
     """The unit in a header such as "Distance (m)"."""
-    found = _UNIT.search(str(header)[:200])
+    found = _BRACKETED.search(str(header)[:200])
     return found[1] if found else ""
 
 
-_KNOWN = {
-    squash(alias): (ours, rank)
-    for ours, aliases in ALIASES.items()
-    for rank, alias in reversed(list(enumerate([ours, *aliases.split(",")])))
+def numbered(header: object) -> tuple[str, int] | None:
+    """The noun and the number of "Stop 3" or "3rd stop"."""
+    found = _NUMBERED.fullmatch(" ".join(words(header)))
+    return (" ".join(f"{found[1]} {found[3]}".split()).removesuffix(" no"), int(found[2])) if found else None
+
+
+@dataclass(frozen=True)
+class Head:
+    """A column's header, and the field that it names, if any."""
+
+    title: str
+    field: str | None = None
+    rank: int = OWN
+    unit: str = ""
+    """As a row of units under the header gives it."""
+    is_made: bool = False
+    """The file has no such header: the title says where the cells came from."""
+
+    def __str__(self) -> str:
+        return self.title if self.is_made else f'"{self.title}"'
+
+
+def _index() -> dict[str, dict[str, int]]:
+    known: dict[str, dict[str, int]] = defaultdict(dict)
+    for name, field in FIELDS.items():
+        for first, aliases in ((OWN, f"{name},{field.names}"), (LOOSE, field.loosely)):
+            for rank, alias in enumerate(filter(None, aliases.split(",")), first):
+                for spelling in (squash(alias), "".join(words(alias))):
+                    known[spelling].setdefault(name, rank)
+    return dict(known)
+
+
+_KNOWN = _index()
+_UNITS_OF: dict[Holds, Collection[str]] = {
+    Holds.LOAD: units.LOADS,
+    Holds.LENGTH: units.KM,
+    Holds.DURATION: units.MINUTES,
 }
-GIVEN = -1
-"""The rank of a header that the user named with --column. Our own name has rank 0."""
+
+
+@lru_cache(maxsize=4096)
+def meanings(header: str) -> dict[str, int]:
+    """The fields that a header can name, each with its rank among that field's names."""
+    if found := _KNOWN.get(squash(header)) or _KNOWN.get(squash(_BRACKETED.sub("", header))):
+        return found
+    *noun, unit = words(header) or [""]
+    stem = _KNOWN.get(squash(" ".join(noun).removesuffix(" in").removesuffix(" en")), {})
+    # Behind its plain name, but as telling: "Weight kg" beside "Volume m3" raises a question.
+    return {name: max(rank, OWN + 1) for name, rank in stem.items() if unit in _UNITS_OF.get(FIELDS[name].holds, ())}
 
 
 class Names:
-    """Recognises headers, the user's `--column ours=theirs` first."""
+    """Recognises headers, the user's `--column` and `--ignore-columns` first."""
 
-    def __init__(self, given: Mapping[str, str]) -> None:
-        for ours in given:
-            if ours not in ALIASES:
-                raise InputError(f'--column {ours}=…: we have no column "{ours}". Ours are {", ".join(ALIASES)}.')
-        self._known = _KNOWN | {squash(theirs): (ours, GIVEN) for ours, theirs in given.items()}
+    def __init__(self, options: ReadOptions) -> None:
+        for ours in options.columns:
+            if ours not in FIELDS:
+                raise InputError(f'--column {ours}=…: we have no column "{ours}". Ours are {", ".join(FIELDS)}.')
+        self._given = {squash(theirs): ours for ours, theirs in options.columns.items()}
+        listed = [part for entry in options.ignore_columns for part in (entry, *entry.split(","))]
+        self._ignored = {squash(title) or title for title in listed} - self._given.keys() - {""}
 
-    def match(self, header: object) -> tuple[str, int] | None:
-        """Our name for a header, and its rank among that column's names."""
-        return self._known.get(squash(header)) or self._known.get(squash(_UNIT.sub("", str(header)[:200])))
+    def is_ignored(self, title: str) -> bool:
+        return (squash(title) or title) in self._ignored
 
-    def count(self, row: Iterable[object]) -> int:
-        return len({found[0] for header in row if header != "" and (found := self.match(header))})
+    def _meanings(self, title: str) -> dict[str, int]:
+        given = self._given and (self._given.get(squash(title)) or self._given.get(squash(_BRACKETED.sub("", title))))
+        return {given: GIVEN} if given else meanings(title)
+
+    def head(self, header: Cell, cells: Column) -> Head:
+        """Where a header can mean several things, as "Day" and "Time" can, the cells decide."""
+        title = str(header)
+        options = self._meanings(title[:200]) if title else {}
+        if len(options) > 1 or min(options.values(), default=OWN) >= LOOSE:
+            fitting = {name: rank for name, rank in options.items() if fits(name, cells)}
+            options = fitting or {name: rank for name, rank in options.items() if rank < LOOSE}
+        name = min(options, key=options.__getitem__, default=None)
+        return Head(title, name, options[name]) if name else Head(title)
+
+    def count(self, row: Iterable[object], below: float = math.inf) -> int:
+        """How many fields a row names, at a rank `below` this. Words that may well be a stop's name do not count."""
+        named = set()
+        for title in (str(header)[:200] for header in row if header != ""):
+            noun = numbered(title)
+            options = self._meanings(title) or (meanings(noun[0]) if noun and len(noun[0]) > 2 else {})
+            if options and min(options.values()) < (below if len(title) > 3 else min(below, LOOSE)):
+                named.add(min(options, key=options.__getitem__))
+        named.discard("place")
+        return 0 if named == {"depot"} else len(named)
 
 
-def recognise(columns: Collection[str], dated: bool) -> str | None:
-    """The kind that these columns suggest, even if it then lacks one that it requires."""
+def fits(name: str, cells: Column) -> bool:
+    """Whether at least half of the first distinct cells are what the field holds."""
+    sample = list(islice(filter(lambda value: value != "", cells.values), _SAMPLE))
+    test = _TESTS.get(FIELDS[name].holds)
+    return test is None or 2 * sum(map(test, sample)) >= len(sample)
 
-    def has(*names: str) -> bool:
-        return any(name in columns for name in names)
 
-    placed = has("x", "y", "lat", "lon", "depot")
-    if has("from", "to") and (has("km") or not has("stop")):
-        return "distances"
-    if not has("stop") and has("vehicles", "capacity", "shift_start", "shift_end") and not has("sequence"):
-        return "fleet"
-    if has("capacity") and not (placed or has("vehicle", "trip", "demand", "sequence")):  # "id" is then a vehicle's
-        return "fleet"
-    if has("vehicle", "trip", "driver"):
-        return "routes" if has("stop", "sequence", "arrival", "demand") or placed else "fleet"
-    if has("date"):
-        return "routes" if has("sequence") and has("stop") else "orders"
-    if has("demand", "window_start", "window_end", "pinned_vehicle") and (dated or not placed):
-        return "orders"
-    return "stops" if has("stop") or placed else None
+def _is_quantity(value: Cell) -> bool:
+    return numbers.is_number(units.split_suffix(value)[0]) or str(value).lower() in (values.NONE, *numbers.NO_ROAD)
+
+
+_TESTS: dict[Holds, Callable[[Cell], bool]] = {
+    Holds.FLAG: numbers.is_boolean,
+    Holds.DATE: lambda value: bool(dates.readings(value)),
+    Holds.WEEKDAY: dates.is_weekday,
+    Holds.TIME: times.is_time,
+    Holds.SPAN: times.is_span,
+    Holds.POINT: lambda value: bool(numbers.POINT.fullmatch(str(value))),
+    Holds.UNIT: lambda value: bool(units.load_unit(value)),
+    Holds.DURATION: lambda value: _is_quantity(value) or times.is_time(value),
+    **dict.fromkeys((Holds.RANK, Holds.NUMBER, Holds.LOAD, Holds.LENGTH, Holds.DEGREES), _is_quantity),
+}

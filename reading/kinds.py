@@ -8,9 +8,10 @@ import pandas as pd
 from learnroute.domain.problem import MAX_STOPS_A_DAY
 from learnroute.domain.wording import clock, count
 from learnroute.reading import limits
+from learnroute.reading.faults import place, refuse, remark
 from learnroute.reading.gaps import require
 from learnroute.reading.orders import merge_orders, merge_rows
-from learnroute.reading.table import COORDINATES, place, refuse
+from learnroute.reading.table import COORDINATES
 
 
 def tidy_stops(rows: pd.DataFrame) -> pd.DataFrame:
@@ -34,11 +35,23 @@ def tidy_distances(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     )
     twice = rows.duplicated(["from", "to"])
     refuse(rows, twice, lambda row: f'the distance from "{row["from"]}" to "{row["to"]}" is given twice, differently.')
-    both_ways = pd.concat([rows, rows.rename(columns={"from": "to", "to": "from"})], ignore_index=True)
-    n_stops = both_ways["from"].nunique()
-    if n_stops > 2 and len(both_ways) == n_stops * (n_stops - 1) and not both_ways.duplicated(["from", "to"]).any():
-        warnings.append(f"{rows['source'].iloc[0]} gives each pair once, so the way back was taken to be as long.")
-        return both_ways
+    if "minutes" in rows:
+        closed = np.isinf(rows["minutes"]) | np.isinf(rows["km"])
+        rows = rows.assign(km=rows["km"].mask(closed, np.inf), minutes=rows["minutes"].mask(closed))
+    n_stops = pd.concat([rows["from"], rows["to"]]).nunique()
+    # The blanks of a triangular matrix are the ways back. Any others are pairs with no road.
+    for given in (rows.dropna(subset="km"), rows):
+        if n_stops > 2 and 2 * len(given) == n_stops * (n_stops - 1):
+            both_ways = pd.concat([given, given.rename(columns={"from": "to", "to": "from"})], ignore_index=True)
+            if not both_ways.duplicated(["from", "to"]).any():
+                source = rows["source"].iloc[0]
+                warnings.append(f"{source} gives each pair once, so the way back was taken to be as long.")
+                rows = both_ways
+                break
+    rows = rows.assign(km=rows["km"].fillna(np.inf))
+    warnings += remark(
+        rows, np.isinf(rows["km"]), lambda row: f'there is no road from "{row["from"]}" to "{row["to"]}".'
+    )
     return rows
 
 
@@ -57,7 +70,6 @@ def tidy_fleet(rows: pd.DataFrame) -> pd.DataFrame:
     clash = rows["date"].notna() & rows["weekday"].notna() & (rows["date"].dt.day_of_week != rows["weekday"])
     refuse(rows, clash, lambda row: f"{row['date']:%Y-%m-%d} is a {row['date']:%A}, not the weekday given.")
     rows = rows.assign(weekday=rows["weekday"].mask(rows["date"].notna()), vehicles=number.mask(named))
-    _refuse_backwards(rows, "shift", lambda row: "the shift")
     twice = rows.drop(columns=["source", "row"]).duplicated() | (
         named & rows.duplicated(["date", "weekday", "vehicle"])
     )
@@ -68,7 +80,6 @@ def tidy_fleet(rows: pd.DataFrame) -> pd.DataFrame:
 def tidy_orders(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     require(rows, "demand")
     rows = rows.assign(demand=rows["demand"].replace(np.inf, np.nan))
-    _refuse_backwards(rows, "window", lambda row: f'the window of stop "{row["stop"]}"')
     again = rows.duplicated(["date", "stop"])
     if again.any():
         _refuse_overlap(rows, "stop")
@@ -84,7 +95,7 @@ def tidy_orders(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
                 rows, torn & again, lambda row: f'the orders of stop "{row["stop"]}" are pinned to different vehicles.'
             )
         rows = merge_orders(rows)
-        _refuse_backwards(rows, "window", lambda row: f'the window common to the orders of stop "{row["stop"]}"')
+        _refuse_disjoint_windows(rows)
     _refuse_crowds(rows)
     return rows
 
@@ -143,13 +154,15 @@ def _changes(rows: pd.DataFrame, names: list[str]) -> Any:
     return changed
 
 
-def _refuse_backwards(rows: pd.DataFrame, span: str, subject: Any) -> None:
-    start, end = f"{span}_start", f"{span}_end"
-    if start in rows and end in rows:
+def _refuse_disjoint_windows(rows: pd.DataFrame) -> None:
+    if "window_start" in rows and "window_end" in rows:
         refuse(
             rows,
-            rows[end] < rows[start],
-            lambda row: f"{subject(row)} ends at {clock(row[end])}, before it starts at {clock(row[start])}.",
+            rows["window_end"] < rows["window_start"],
+            lambda row: (
+                f'the window common to the orders of stop "{row["stop"]}" ends at {clock(row["window_end"])}, '
+                f"before it starts at {clock(row['window_start'])}."
+            ),
         )
 
 

@@ -1,41 +1,29 @@
-"""From the cells of a recognised table to typed rows, each of which remembers where it came from."""
+"""A recognised table as typed rows, each of which remembers where it came from."""
 
 import datetime as dt
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from learnroute.domain.errors import InputError
 from learnroute.domain.wording import count, quoted
-from learnroute.reading import dates, values
-from learnroute.reading.grid import Cell
-from learnroute.reading.headers import TEXTS, squash
-from learnroute.reading.layout import Layout
+from learnroute.reading import midnight
+from learnroute.reading.advice import ignore_option
+from learnroute.reading.columns import FIELDS, Holds
+from learnroute.reading.faults import refuse, remark
+from learnroute.reading.gaps import carry_down
+from learnroute.reading.headers import squash
+from learnroute.reading.layout.assignment import DATING, Layout
 from learnroute.reading.options import ReadOptions
+from learnroute.reading.parsing import Parser
+from learnroute.reading.preview import preview
 
-IDS = ("stop", "vehicle", "driver", "trip", "pinned_vehicle", "from", "to")
-TIMES = ("window_start", "window_end", "shift_start", "shift_end")
+__all__ = ["COORDINATES", "Table", "parse_table", "refuse"]
+
 COORDINATES = ("x", "y", "lat", "lon")
-_NUMBERS = ("sequence", "demand", "capacity", "vehicles", "service_minutes", "km", "minutes", *COORDINATES)
-
-_KM_PER = {"km": 1, "m": 1e-3, "meters": 1e-3, "metres": 1e-3, "mi": 1.609344, "miles": 1.609344}
-_MINUTES_PER = {
-    "min": 1,
-    "mins": 1,
-    "minutes": 1,
-    "hhmm": 1,
-    "s": 1 / 60,
-    "sec": 1 / 60,
-    "seconds": 1 / 60,
-    "h": 60,
-    "hours": 60,
-}
-_UNITS = {"km": _KM_PER, "x": _KM_PER, "y": _KM_PER, "minutes": _MINUTES_PER, "service_minutes": _MINUTES_PER}
+_SPENT = ("status", "cancelled", "unit")
+"""Fields that have done their work on other columns, or on which rows there are."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,147 +33,76 @@ class Table:
     """Our columns, with `source` and `row`. Ids are categorical. A number that was given as "none" is infinite."""
     description: str
     warnings: list[str]
-
-
-def refuse(rows: pd.DataFrame, bad: Any, cause: Callable[[Any], str]) -> None:
-    """Raise `InputError` for the first of the marked rows, if any."""
-    if (marks := np.asarray(bad, dtype=bool)).any():
-        row = rows.iloc[int(marks.argmax())]
-        more = f" {count(int(marks.sum()) - 1, 'more row')} like this." if marks.sum() > 1 else ""
-        raise InputError(f"{place(row)}: {cause(row)}{more}")
-
-
-def place(row: Any) -> str:
-    return f"{row['source']}, row {row['row']}"
+    columns: dict[str, str] = field(default_factory=dict)
+    """The file's header for each of our columns."""
+    unused: list[str] = field(default_factory=list)
+    """The headers of the columns that were not used, except those that the user passes over."""
 
 
 def parse_table(layout: Layout, options: ReadOptions, date: dt.date | None) -> Table:
-    body = layout.body
-    parser = _Parser(layout, options)
-    filled = [name for name in layout.positions if not layout[name].blank.all()]
-    rows = pd.DataFrame({name: parser.parse(name) for name in filled}, index=pd.RangeIndex(len(body)))
+    body, kind, warnings = layout.body, layout.kind, layout.body.warnings
+    parser = Parser(layout, options)
+    moments = parser.moments(date)
+    plain = [
+        name for name in parser.names if name not in (*moments, *_SPENT) and (name != "weekday" or kind == "fleet")
+    ]
+    rows = pd.DataFrame({name: parser.column(name) for name in plain}, index=pd.RangeIndex(len(body)))
     rows["source"], rows["row"] = pd.Categorical.from_codes(np.zeros(len(body), int), [body.source]), body.rows
-    facts = [f"{layout.kind}, {count(len(body), 'row')}", body.how, *parser.facts]
-    if date and "date" not in layout.positions and layout.kind in ("routes", "orders"):
-        rows["date"] = np.datetime64(date, "s")
-        facts.append(f"dated {date}")
-    elif date and layout.kind == "fleet" and "VRPLIB" in body.how:
-        rows["date"] = np.datetime64(date, "s")
-    facts += [f'{name} from "{title}"' for name, title in layout.headers.items() if squash(title) != squash(name)]
-    if layout.ignored:
-        facts.append(f"ignoring {quoted(layout.ignored, 12)}")
-    for name in {"demand", "capacity"} & set(layout.headers) - set(filled) if len(body) else ():
-        body.warnings.append(f"{body.source}: the {name} column is empty, so loads are not limited.")
-    return Table(layout.kind, rows, f"{body.source}: {'; '.join(facts)}.", body.warnings)
+    for name in (name for name in layout.columns if FIELDS[name].holds is Holds.LOAD and len(body)):
+        if name not in plain:
+            warnings.append(f"{body.source}: the {name} column is empty, so loads are not limited.")
+        elif (units := parser.load_units(name)) is not None:
+            rows["unit"] = units
+            parser.facts[f"{name} as {' and '.join(units.categories)}"] = None
+
+    stamped = next((name for name in DATING if name in moments and not np.isnat(moments[name][0]).all()), None)
+    if "date" in moments:
+        rows["date"], stamped = moments["date"][0], "date"
+    elif stamped and not (date and (options.date or kind == "orders")):
+        rows["date"] = moments[stamped][0]
+        parser.facts[f'dates from "{layout.heads[stamped].title}"'] = None
+    elif date and "date" not in layout.columns and (kind in ("routes", "orders") or stamped or body.kind == "fleet"):
+        rows["date"], stamped = np.datetime64(date, "s"), None
+        parser.facts[f"dated {date}"] = None
+    headings = carry_down(rows, kind, warnings)
+    if kind == "routes" and {"date", "vehicle"} <= set(rows):
+        _set_arrivals(rows, moments, stamped, warnings)
+    for span in ("window", "shift"):
+        midnight.set_span(rows, span, moments, warnings)
+    rows = rows[~headings] if headings.any() else rows
+
+    if unused := len(layout.unused):
+        warnings.append(
+            f"{body.source}: {count(unused, 'column')} not used: {quoted(layout.unused, unused)}. "
+            f"Say what a column is with --column, or silence this with {ignore_option(layout.unused)}."
+        )
+    facts = [f"{kind}, {count(len(rows), 'row')}", body.how, *parser.facts]
+    facts += [f"{name} from {head}" for name, head in layout.heads.items() if squash(head.title) != squash(name)]
+    description = f"{body.source}: {'; '.join(facts)}.{preview(kind, rows)}"
+    headers = {name: head.title for name, head in layout.heads.items()}
+    return Table(kind, rows, description, warnings, headers, layout.unused)
 
 
-class _Parser:
-    def __init__(self, layout: Layout, options: ReadOptions) -> None:
-        self.layout, self.options = layout, options
-        self.facts: dict[str, None] = {}
-
-    def parse(self, name: str) -> Any:
-        codes = self.layout[name].codes
-        if name in IDS or name in TEXTS:
-            parsed = self._each(name, values.text if name in TEXTS else values.identifier)
-            recoded, distinct = pd.factorize(pd.Series(parsed, dtype="str"))
-            return pd.Categorical.from_codes(recoded[codes], distinct)
-        if name == "date":
-            days = self._each(name, partial(dates.date, form=self._date_form))
-            return np.array(days, dtype="datetime64[D]").astype("datetime64[s]")[codes]
-        return np.array(self._each(name, self._reader(name)))[codes]
-
-    def _reader(self, name: str) -> Callable[[Cell], float]:
-        if name in _NUMBERS:
-            return partial(_quantity, name=name, mark=self._mark(name), scale=self._scale(name))
-        if name == "arrival":
-            return partial(dates.moment, form=self._date_form)
-        return values.boolean if name == "depot" else dates.weekday if name == "weekday" else dates.time_of_day
-
-    def _each(self, name: str, read: Callable[[Cell], Any]) -> list[Any]:
-        column, parsed, faults = self.layout[name], [], {}
-        for value in column.values:
-            try:
-                parsed.append(read(value))
-            except ValueError as error:
-                faults[value] = str(error)
-                if len(faults) > 100:
-                    break
-        if faults:
-            at = int(column.where(faults.__contains__).argmax())
-            raise self._error(name, at, faults[column[at]])
-        return parsed
-
-    def _error(self, name: str, at: int, cause: str) -> InputError:
-        layout = self.layout
-        ids = {key: layout[key][at] for key in ("stop", "from", "to") if key in layout.positions and key != name}
-        owners = [f'{key} "{value}"' for key, value in ids.items() if value]
-        owner = f" ({' '.join(owners)})" if owners else ""
-        where = f"{layout.body.source}, row {layout.body.rows[at]}{owner}"
-        return InputError(f'{where}: {name} "{str(layout[name][at])[:60]}" {cause}')
-
-    def _doubt(self, name: str, value: Cell, cause: str) -> InputError:
-        return self._error(name, int(self.layout[name].where(lambda other: other == value).argmax()), cause)
-
-    @cached_property
-    def _date_form(self) -> str:
-        if self.options.date_format or "date" not in self.layout.positions:
-            return self.options.date_format or "ymd"
-        cells = self.layout["date"].values[:50_000]
-        order, doubtful = dates.column_order(cells)
-        if doubtful is not None:
-            cause = "could be day first or month first, and no other date settles it. Give --date-format dmy or mdy."
-            raise self._doubt("date", doubtful, cause)
-        if any(0 < len(dates.readings(value)) < len(dates.ORDERS) for value in cells[:50]):
-            self.facts[f"dates in the order {order}"] = None
-        return order
-
-    @cached_property
-    def _marks(self) -> dict[str, tuple[values.Mark | None, str | None]]:
-        return {
-            name: values.decimal_marks(self.layout[name].values) for name in _NUMBERS if name in self.layout.positions
-        }
-
-    def _mark(self, name: str) -> values.Mark:
-        mark, doubtful = self._marks[name]
-        if doubtful is not None:
-            mark = self._settle(name, doubtful)
-            self.facts[f'{name} "{doubtful}" read with a decimal {mark}'] = None
-        elif mark == "comma":
-            self.facts["decimal commas"] = None
-        return mark or "point"
-
-    def _settle(self, name: str, doubtful: str) -> values.Mark:
-        """Read 1,234 by the option, the table's other columns, or the convention that goes with the separator."""
-        written: values.Mark = "comma" if "," in doubtful else "point"
-        elsewhere = {mark for mark, _ in self._marks.values() if mark}
-        if name in ("lat", "lon"):
-            return written
-        if self.options.decimal or len(elsewhere) == 1:
-            return self.options.decimal or elsewhere.pop()
-        if name in COORDINATES or (written == "comma") == (self.layout.body.separator == ";"):
-            return written
-        raise self._doubt(name, doubtful, "could hold decimals or thousands. Give --decimal point or --decimal comma.")
-
-    def _scale(self, name: str) -> float:
-        unit = squash(self.layout.units.get(name, ""))
-        if name not in _UNITS or not unit:
-            return 1
-        if unit not in _UNITS[name]:
-            raise InputError(f'{self.layout.body.source}: {name} is in "{unit}". Use one of {", ".join(_UNITS[name])}.')
-        self.facts[f"{name} in {unit}"] = None
-        return _UNITS[name][unit]
-
-
-def _quantity(value: Cell, name: str, mark: values.Mark, scale: float) -> float:
-    if isinstance(value, str):
-        if name in ("demand", "capacity") and value.lower() == values.NONE:
-            return math.inf
-        if name in ("minutes", "service_minutes") and ":" in value:
-            return dates.time_of_day(value)
-    number = values.number(value, mark) * scale
-    if number < 0 and name not in COORDINATES:
-        raise ValueError("is negative.")
-    if abs(number) > {"lat": 90, "lon": 180}.get(name, math.inf):
-        raise ValueError("is out of range. Are latitude and longitude swapped?")
-    return number
+def _set_arrivals(
+    rows: pd.DataFrame, moments: dict[str, tuple[Any, Any]], dated_by: str | None, warnings: list[str]
+) -> None:
+    """The times that put visits in order: the arrivals, or else the times in the column of dates."""
+    source = "arrival" if "arrival" in moments else "date"
+    if source not in moments or np.isnan(moments[source][1]).all():
+        return
+    days, minutes = moments[source]
+    if source == "date" and ("sequence" in rows or pd.Series(minutes).groupby(days).nunique().max() < 2):
+        return
+    if dated_by == source:
+        midnight.keep_nights_whole(rows, minutes, warnings)
+    rows["arrival"] = np.where(np.isnan(minutes), np.nan, midnight.since_date(rows, days, minutes))
+    if "sequence" in rows:
+        return
+    if np.isnat(days).all():
+        midnight.order_over_midnight(rows, warnings)
+    if (untimed := rows["arrival"].isna() & rows.get("stop", rows["row"]).notna()).any():
+        warnings += remark(
+            rows, untimed, lambda row: f'stop "{row.get("stop")}" has no time, and follows the row above.'
+        )
+        above = rows.groupby(["date", "vehicle"])["arrival"].ffill().fillna(rows["arrival"].min() - 1)
+        rows["arrival"] = above + untimed * untimed.cumsum() / (60 * len(rows) + 60)  # within the same second

@@ -1,16 +1,11 @@
-"""Ids, numbers and yes/no, as people write them. Parsers raise ValueError with the rest of a sentence."""
+"""Ids and text, as they are stored and written back. Parsers raise ValueError with the rest of a sentence."""
 
-import math
 import re
 import unicodedata
-from collections.abc import Iterable
 from decimal import Decimal
-from typing import Literal, TypeAlias
 
 from learnroute.reading import limits
 from learnroute.reading.grid import Cell
-
-Mark: TypeAlias = Literal["point", "comma"]
 
 NONE = "none"
 """Says that a demand or capacity is left out on purpose, where a blank would be an oversight."""
@@ -46,50 +41,3 @@ def identifier(value: Cell) -> str | None:
 def identity(name: str) -> str:
     """What two spellings of one name have in common."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def _grammar(point: str, group: str) -> re.Pattern[str]:
-    whole = rf"[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|\d+"
-    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-
-
-_GRAMMARS: dict[Mark, re.Pattern[str]] = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}
-
-
-def _plain(value: str) -> str:
-    return value if value.isascii() else unicodedata.normalize("NFKC", value).replace("−", "-").removesuffix("°")
-
-
-def number(value: Cell, mark: Mark) -> float:
-    """NaN for a blank."""
-    if isinstance(value, str):
-        if not value:
-            return math.nan
-        if not _GRAMMARS[mark].fullmatch(plain := _plain(value)):
-            other = any(grammar.fullmatch(plain) for grammar in _GRAMMARS.values())
-            raise ValueError(f"is not a number{f' with a decimal {mark}, like the others' if other else ''}.")
-        value = float(re.sub("[ '’,]" if mark == "point" else "[ '’.]", "", plain).replace(",", "."))
-    if abs(value) > 1e12:
-        raise ValueError("is too large a number.")
-    return value
-
-
-def decimal_marks(values: Iterable[Cell]) -> tuple[Mark | None, str | None]:
-    """The mark that these numbers show they use, or else one, like 1,234, that can be read either way."""
-    doubtful = None
-    for value in values:
-        if isinstance(value, str) and not value.isdigit() and re.search("[.,]", plain := _plain(value)):
-            marks = [mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(plain)]
-            if len(marks) == 1:
-                return marks[0], None
-            doubtful = doubtful or (value if marks else None)
-    return None, doubtful
-
-
-def boolean(value: Cell) -> bool:
-    word = identity(str(value)).removesuffix(".").removesuffix(".0")
-    if word in ("true", "t", "yes", "y", "1", "x", "depot", "waar", "wahr", "vrai", "ja", "oui"):
-        return True
-    if word in ("", "false", "f", "no", "n", "0", "-", "onwaar", "falsch", "faux", "nee", "nein", "non"):
-        return False
-    raise ValueError("is neither true nor false.")

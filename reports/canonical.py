@@ -4,13 +4,13 @@ import pandas as pd
 
 from learnroute.domain.wording import WEEKDAYS, clock
 from learnroute.reading import values
-from learnroute.reading.headers import REQUIRED
-from learnroute.reading.table import COORDINATES, TIMES
+from learnroute.reading.columns import REQUIRED, Holds, holding
+from learnroute.reading.table import COORDINATES
 from learnroute.storage.tables import KINDS
 
 
-def canonical_csv(kind: str, rows: pd.DataFrame) -> str:
-    """Columns that hold nothing are left out."""
+def canonical_csv(kind: str, rows: pd.DataFrame, *, with_units: bool = False) -> str:
+    """Columns that hold nothing are left out, and so is a unit that all rows share, unless `with_units`."""
     names = list(dict.fromkeys([*KINDS[kind].schema.names, *COORDINATES]))
     rows = rows.reindex(columns=names)
     rows = rows.astype({name: "str" for name in names if rows[name].dtype == "category"})
@@ -19,6 +19,8 @@ def canonical_csv(kind: str, rows: pd.DataFrame) -> str:
         rows["trip"] = None
     if kind == "stops":
         rows["depot"] = rows["depot"].eq(True) if rows["depot"].eq(True).any() else None
+    if "unit" in rows and not with_units and rows["unit"].nunique() < 2:
+        rows["unit"] = None
     required = REQUIRED[kind] or (("vehicles",) if rows.empty else ())
     shown = [name for name in names if name in required or rows[name].notna().any()]
     return to_csv(pd.DataFrame({name: _written(name, rows[name]) for name in shown}))
@@ -44,11 +46,11 @@ def _written(name: str, column: pd.Series) -> pd.Series:
                 return str(value).lower()
             case int() | float() if name == "weekday":
                 return WEEKDAYS[int(value)]
-            case int() | float() if name in TIMES:
+            case int() | float() if name in holding(Holds.TIME):
                 return clock(value) + (f":{seconds:02}" if (seconds := round(value * 60) % 60) else "")
             case _:
                 return str(value).removesuffix(".0")
 
     codes, distinct = pd.factorize(column)
-    blank = values.NONE if name in ("demand", "capacity") else ""
+    blank = values.NONE if name in holding(Holds.LOAD) else ""
     return pd.Series([*map(write, distinct.tolist()), blank], dtype="str").take(codes).reset_index(drop=True)

@@ -1,6 +1,8 @@
 """A plan as GeoJSON."""
 
 import json
+import math
+from collections.abc import Sequence
 
 from learnroute.domain.errors import InputError
 from learnroute.reports.report import DayReport
@@ -24,13 +26,28 @@ def plan_geojson(report: DayReport) -> bytes:
     features = [feature("Point", at[stop], stop=stop, depot=True) for stop in depot]
     for sheet in proposal.sheets:
         if len(path := [at[stop] for stop in (*depot, *sheet.route.stops, *depot)]) > 1:
+            parts = _cut_at_antimeridian(path)
+            shape, line = ("LineString", path) if len(parts) == 1 else ("MultiLineString", parts)
             features.append(
-                feature(
-                    "LineString", path, vehicle=sheet.vehicle, km=sheet.km, load=sheet.load, feasible=proposal.feasible
-                )
+                feature(shape, line, vehicle=sheet.vehicle, km=sheet.km, load=sheet.load, feasible=proposal.feasible)
             )
         features += [
             feature("Point", at[stop], stop=stop, name=geography.names.get(stop), vehicle=sheet.vehicle, sequence=n)
             for n, stop in enumerate(sheet.route.stops, start=1)
         ]
     return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+
+
+def _cut_at_antimeridian(path: Sequence[tuple[float, float]]) -> list[list[tuple[float, float]]]:
+    """A line in parts that do not cross longitude 180, as RFC 7946 asks. Uncut, it is drawn round the world."""
+    parts = [[path[0]]]
+    for lon, lat in path[1:]:
+        from_lon, from_lat = parts[-1][-1]
+        if abs(lon - from_lon) > 180:
+            edge = math.copysign(180, from_lon)
+            width = lon + 2 * edge - from_lon
+            crossing = from_lat + (lat - from_lat) * ((edge - from_lon) / width if width else 0)
+            parts[-1].append((edge, crossing))
+            parts.append([(-edge, crossing)])
+        parts[-1].append((lon, lat))
+    return parts

@@ -8,9 +8,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from learnroute.domain.errors import InputError
+from learnroute.domain.wording import quoted
 from learnroute.reading import limits
+from learnroute.reading.columns import CARRYING
+from learnroute.reading.formats.vroom import is_vroom, vroom_grid
 from learnroute.reading.grid import Column, Grid, cell
-from learnroute.reading.solver_files import is_vroom, vroom_grid
+from learnroute.reading.headers import meanings
 
 
 def read_parquet(content: bytes, source: str) -> Grid:
@@ -21,13 +24,15 @@ def read_parquet(content: bytes, source: str) -> Grid:
         unpacked = sum(metadata.row_group(n).total_byte_size for n in range(metadata.num_row_groups))
         limits.check(source, "bytes unpacked", unpacked, 2 * limits.UNPACKED_BYTES)
         flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        nested = [name for name in file.schema_arrow.names if name not in flat]
         file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=flat)
         columns = [_column(name, file.read([name]).column(0)) for name in flat]
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, OverflowError, LookupError) as error:
         raise InputError(f"{source}: the Parquet file is damaged ({str(error).strip()}).") from None
-    return Grid(source, columns, np.arange(metadata.num_rows + 1), how="Parquet")
+    warnings = [f"{source}: not used, as they hold lists or records: {quoted(nested, len(nested))}."] if nested else []
+    return Grid(source, columns, np.arange(metadata.num_rows + 1), how="Parquet", warnings=warnings)
 
 
 def _column(name: str, values: pa.ChunkedArray) -> Column:
@@ -78,10 +83,23 @@ def _documents(text: str, source: str) -> list[Any]:
     return documents
 
 
+def _flattened(record: dict[str, Any]) -> list[dict[str, Any]]:
+    """A route that holds its stops as a list of records is a row for each. Its own values are then the route's."""
+    lists = [key for key, value in record.items() if value and isinstance(value, list) and isinstance(value[0], dict)]
+    if len(lists) != 1 or "stops" not in meanings(lists[0]) or not all(isinstance(v, dict) for v in record[lists[0]]):
+        return [record]
+    own = {key: value for key, value in record.items() if key != lists[0]}
+    shared = {
+        key if meanings(key).keys() & {"date", *CARRYING} else f"route {key}": value for key, value in own.items()
+    }
+    return [shared | visit for visit in record[lists[0]]]
+
+
 def _grid(records: list[Any], source: str, sheet: str | None) -> Grid:
     for number, record in enumerate(records, start=1):
         if not isinstance(record, dict):
             raise InputError(f"{source}, row {number}: expected a record of named values.")
+    records = [visit for record in records for visit in _flattened(record)]
     keys = list(dict.fromkeys(key for record in records for key in record))
     limits.check_shape(source, len(records), len(keys))
     # Keys that differ only in case or spaces are one column.

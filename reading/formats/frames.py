@@ -23,7 +23,7 @@ def _column(name: object, values: pd.Series) -> Column:
     try:
         codes, distinct = pd.factorize(values)
     except TypeError:  # lists in cells
-        codes, distinct = pd.factorize(values.map(str, na_action="ignore"))
+        codes, distinct = pd.factorize(values.map(cell, na_action="ignore"))
     # What `read_csv` calls a column that has no name.
     title = "" if str(name).startswith("Unnamed: ") else cell(name)
     return Column(np.concatenate([[0], codes + 2]), [title, "", *map(cell, distinct.tolist())])

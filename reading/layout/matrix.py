@@ -1,18 +1,21 @@
 """Distances given as a square matrix."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from learnroute.domain.errors import InputError
 from learnroute.domain.wording import quoted
 from learnroute.reading import limits, values
 from learnroute.reading.grid import Cell, Column, Grid
-from learnroute.reading.headers import HEADER_ROWS, unit_of
+from learnroute.reading.headers import HEADER_ROWS, Head, unit_of
+from learnroute.reading.layout.headed import Headed
 
 _MOST = 0.6  # of the stops down the side that must be along the top too, for a table to be taken for a matrix
 
 
-def unfold_matrix(grid: Grid) -> tuple[Grid, str] | None:
-    """A matrix of km, with the same stops along the top and down one side, as from/to/km rows; and its unit."""
+def unfold_matrix(grid: Grid) -> Headed | None:
+    """A matrix of km, with the same stops along the top and down one side, as from/to/km rows."""
     used = [column for column in grid.columns if not column.blank.all()]
     if len(used) < 3 or len(grid) > len(used) * 2 + HEADER_ROWS:
         return None
@@ -29,7 +32,7 @@ def unfold_matrix(grid: Grid) -> tuple[Grid, str] | None:
                     grid.warnings.append(
                         f"{grid.source}: the matrix has no row for {quoted(extra)}, which was not read."
                     )
-                return _unfolded(grid, side, rows, across, at), unit_of(side[at])
+                return _unfolded(grid, side, rows, across, at)
     return None
 
 
@@ -37,18 +40,17 @@ def _key(stop: Cell) -> str:
     return values.identity(str(stop)).removesuffix(".0")
 
 
-def _unfolded(grid: Grid, side: Column, rows: list[int], across: list[Column], header: int) -> Grid:
-    """A blank or a dash is a pair with no road."""
+def _unfolded(grid: Grid, side: Column, rows: list[int], across: list[Column], header: int) -> Headed:
     limits.check(grid.source, "distances", len(rows) * len(across), limits.ROWS)
-    cells = [column.take(np.array(rows)) for column in across]
-    offsets = np.cumsum([0, *(len(column.values) for column in cells)])
-    km = Column(
-        np.concatenate([column.codes + offset for column, offset in zip(cells, offsets, strict=False)]),
-        ["" if value in ("-", "–") else value for column in cells for value in column.values],
-    )
+    km = Column.stacked([column.take(np.array(rows)) for column in across])
     starts = Column(np.tile(np.arange(len(rows)), len(across)), [side[row] for row in rows])
     ends = Column(np.repeat(np.arange(len(across)), len(rows)), [column[header] for column in across])
-    numbers, how = np.tile(grid.rows[rows], len(across)), f"{grid.how}, as a square matrix"
-    return Grid(grid.source, [starts, ends, km], numbers, grid.sheet, grid.separator, how, grid.warnings).take(
-        ~km.blank
+    body = replace(
+        grid,
+        columns=[starts, ends, km],
+        rows=np.tile(grid.rows[rows], len(across)),
+        how=f"{grid.how}, as a square matrix",
+        kind="distances",
     )
+    heads = [Head("from", "from"), Head("to", "to"), Head("km", "km", unit=unit_of(side[header]))]
+    return Headed(heads, body, int(grid.rows[header]))

@@ -1,0 +1,1 @@
+"""What one cell says. Parsers raise ValueError with the rest of a sentence."""
