@@ -125,7 +125,7 @@ def to_arrow(kind: str, rows: pd.DataFrame) -> pa.Table:
     """Rows in the kind's schema. Columns that `rows` lacks are null, and others are dropped."""
     schema = KINDS[kind].schema
     columns = [
-        pa.array(rows[field.name], from_pandas=True).cast(field.type)
+        pa.array(rows[field.name], BY_NAME if field.type == BY_NAME else None, from_pandas=True).cast(field.type)
         if field.name in rows and rows[field.name].notna().any()
         else pa.nulls(len(rows), field.type)
         for field in schema
