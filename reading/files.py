@@ -3,7 +3,8 @@
 import datetime as dt
 import os
 from collections.abc import Iterator, Sequence
-from pathlib import Path
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
 from typing import TypeAlias
 
 import pandas as pd
@@ -19,7 +20,7 @@ from learnroute.reading.formats.records import read_json, read_parquet
 from learnroute.reading.formats.workbooks import read_workbook
 from learnroute.reading.grid import Grid
 from learnroute.reading.headers import Names
-from learnroute.reading.layout.headed import NoTableError
+from learnroute.reading.layout.headed import NoTableError, find_header
 from learnroute.reading.layout.search import find_layouts
 from learnroute.reading.layout.sheets import Calendar
 from learnroute.reading.options import ReadOptions
@@ -40,14 +41,26 @@ EXTENSIONS = (
     ".sol",
 )
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+@dataclass(frozen=True)
+class Upload:
+    """A file in memory. Its name counts as a file's does, but never becomes a path."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Source: TypeAlias = str | os.PathLike[str] | Upload | pd.DataFrame
 """A file, a folder of files, or a table in memory."""
 
 
 def read_sources(sources: Sequence[Source], options: ReadOptions, fallback_date: dt.date | None = None) -> list[Table]:
     """The tables of these files and DataFrames, and of the files directly in these folders."""
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
-    frames = [source for source in sources if not isinstance(source, str | os.PathLike)]
+    frames = [source for source in sources if not isinstance(source, str | os.PathLike | Upload)]
     tables, skipped = [], []
     for file, named in dict(_files(paths)).items():
         try:
@@ -59,6 +72,9 @@ def read_sources(sources: Sequence[Source], options: ReadOptions, fallback_date:
             if named or file.suffix.lower() != ".txt":
                 raise
             skipped.append(f"{file} was not read: it holds no table.")
+    for upload in (source for source in sources if isinstance(source, Upload)):
+        grids = _grids(upload.content, upload.name, options)
+        tables += _tables(grids, upload.name, PurePath(upload.name).stem, options, fallback_date)
     for number, frame in enumerate(frames, start=1):
         if not isinstance(frame, pd.DataFrame):
             raise unexpected("What to read", frame, "a file, a folder or a DataFrame.")
@@ -68,6 +84,17 @@ def read_sources(sources: Sequence[Source], options: ReadOptions, fallback_date:
         raise InputError(f"{', '.join(map(str, paths)) or 'What was given'} holds no tables.")
     tables[0].warnings.extend(skipped)
     return tables
+
+
+def peek(upload: Upload, options: ReadOptions, rows: int = 5) -> dict[str, pd.DataFrame]:
+    """The headers and first rows of each sheet as text, also where no table is recognised in them."""
+    found = {}
+    for grid in filter(len, map(Grid.without_blank_rows, _grids(upload.content, upload.name, options))):
+        table = find_header(grid, Names(options.model_copy(update={"ignore_columns": ()})))
+        titled = [at for at, head in enumerate(table.heads) if head.title]
+        cells = [[str(table[at][row]) for at in titled] for row in range(min(rows, len(table.body)))]
+        found[grid.source] = pd.DataFrame(cells, columns=[table.heads[at].title for at in titled])
+    return found
 
 
 def name_of(source: Source) -> str:
@@ -91,7 +118,7 @@ def read_file(
     path: Path, options: ReadOptions, source: str | None = None, fallback_date: dt.date | None = None
 ) -> list[Table]:
     source = source or str(path)
-    grids = _grids(_content(path, source), source, Names(options), options)
+    grids = _grids(_content(path, source), source, options)
     return _tables(grids, source, path.stem, options, fallback_date)
 
 
@@ -117,11 +144,11 @@ def _content(path: Path, source: str) -> bytes:
             content = file.read(size or limits.FILE_BYTES + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(f"{source}: {error.strerror}.") from None
-    limits.check(source, "bytes", len(content), limits.FILE_BYTES)
     return content
 
 
-def _grids(content: bytes, source: str, names: Names, options: ReadOptions) -> list[Grid]:
+def _grids(content: bytes, source: str, options: ReadOptions) -> list[Grid]:
+    limits.check(source, "bytes", len(content), limits.FILE_BYTES)
     if content.startswith(b"PAR1"):
         return [read_parquet(content, source)]
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -138,6 +165,6 @@ def _grids(content: bytes, source: str, names: Names, options: ReadOptions) -> l
     elif vrplib.is_instance(text):
         grids = vrplib.instance_grids(text, source)
     else:
-        return [read_delimited(text, source, names, encoding, warnings)]
+        return [read_delimited(text, source, Names(options), encoding, warnings)]
     grids[0].warnings.extend(warnings)
     return grids

@@ -10,6 +10,7 @@ from learnroute.domain.wording import quoted
 from learnroute.reading.advice import column_option
 from learnroute.reading.cells.dates import readings
 from learnroute.reading.columns import CARRYING, NAMING
+from learnroute.reading.headers import LOOSE
 from learnroute.reading.layout.headed import Headed
 
 _PLACED = ("x", "y", "lat", "lon", "coordinates", "depot")
@@ -48,7 +49,9 @@ def _lists_vehicles(table: Headed) -> bool:
         return False
     if has("capacity") and not has(*_PLACED):  # a name or an id is then a vehicle's
         return not has("stop", "customer", "address") or not has("vehicle", "trip", "demand")
-    owners = has("stop", "customer", "place", "address", "id") or (has("name") and has("demand", "date"))
+    owners = has("stop", "customer", "address", "id") or (has("name", "place") and has("demand", "date"))
+    if has("shift", "shift_start", "shift_end") and not has("stop", "customer", "demand"):
+        return True
     return not owners and bool(
         has("vehicles", "capacity", *_SHIFTS) or (has("vehicle") and has(*_WINDOWS) and not has("name"))
     )
@@ -114,7 +117,10 @@ def _routes_unless_coming(table: Headed, carrier: int) -> str:
         raise InputError(
             f"{table.where}: {head} suggests routes that were driven, but their day is yet to come. {_ASK}"
         )
-    if is_coming or (is_behind and not table.filled("arrival") and not table.groups("date", "weekday").any()):
+    is_assigned = is_behind and (
+        not table.groups("date", "weekday").any() or (head.field == "driver" and head.rank >= LOOSE)
+    )
+    if is_coming or (is_assigned and not table.filled("arrival")):
         table.warn(f"read as routes that were driven. If they are orders with pins from {head}, give --kind orders.")
     return "routes"
 

@@ -5,7 +5,7 @@ import pandas as pd
 from learnroute.domain.errors import InputError
 from learnroute.reading.advice import column_option
 from learnroute.reading.cells.numbers import is_number
-from learnroute.reading.columns import CARRYING, NAMING
+from learnroute.reading.columns import CARRYING
 from learnroute.reading.headers import GIVEN, LOOSE, OWN, squash
 from learnroute.reading.layout.headed import Headed
 from learnroute.reading.values import identity
@@ -23,7 +23,7 @@ def with_sequence(table: Headed) -> Headed:
         str(value).isdecimal() and len(str(value)) < 5 for value in table[at].values if value
     ):
         return table
-    others = [other for other in table.filled(*NAMING[:-1]) if other != at]
+    others = [other for other in table.filled("stop", "customer", "name", "address", "place") if other != at]
     rows = pd.DataFrame({"route": table.routes(), "number": table[at].map(lambda value: int(value or -1), int)})
     rows = rows.assign(day=table.groups("date", "weekday"), name=table[others[0]].codes if others else 0)
     routes = rows[rows["number"] >= 0].drop_duplicates(["route", "number"]).groupby("route")["number"]
@@ -39,8 +39,9 @@ def with_sequence(table: Headed) -> Headed:
             )
         return table
     names = rows[rows.duplicated("number", keep=False)].groupby("number")["name"].nunique()
-    is_dated = bool(table.find("date", "weekday", *CARRYING))
-    if (is_dated and len(names) and (names > 1).mean() > 0.5) or (counts and table.heads[others[0]].field == "stop"):
+    # A "Company" or an "Account" may vary at one stop, as a name does not.
+    is_named = bool(table.find("date", "weekday", *CARRYING)) and (counts or table.heads[others[0]].field != "place")
+    if (is_named and len(names) and (names > 1).mean() > 0.5) or (counts and table.heads[others[0]].field == "stop"):
         return table.recast(at, field="sequence")
     is_ours = (table.heads[others[0]].rank, head.title) == (OWN, "stop") or squash(head.title) == "stopid"
     if counts and not is_ours and not (len(names) and (names == 1).all()):

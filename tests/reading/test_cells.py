@@ -101,7 +101,12 @@ def test_a_workbook_means_what_it_shows(check):
     ],
 )
 def test_a_load_keeps_its_number_and_its_unit(write, home, header, unit):
-    (row,) = Workspace(home).check(write("a.csv", f"date,stop,{header}\n{D},a,2"))["orders"].fillna({"unit": ""}).itertuples()
+    (row,) = (
+        Workspace(home)
+        .check(write("a.csv", f"date,stop,{header}\n{D},a,2"))["orders"]
+        .fillna({"unit": ""})
+        .itertuples()
+    )
     assert (row.demand, row.unit or None) == (2, unit)
 
 

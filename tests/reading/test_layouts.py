@@ -5,7 +5,7 @@ import datetime as dt
 import pandas as pd
 import pytest
 
-from learnroute.reading.files import read_sources
+from learnroute.reading.files import Upload, peek, read_sources
 from learnroute.reading.options import ReadOptions
 from tests.reading.conftest import routes
 
@@ -82,6 +82,13 @@ def test_a_table_says_what_became_of_each_column():
     assert (table.kind, table.unused) == ("routes", ["Pin-up"])
     assert 'stop from "Klant"' in table.description
     assert table.description.endswith(f"First route, 1 on {D}: a, b.")
+
+
+def test_a_file_in_memory_is_read_by_its_name_and_can_be_looked_into():
+    (table,) = read_sources([Upload(f"../orders {D}.csv", b"Van,Stop\nT,a")], ReadOptions())
+    assert (table.kind, str(table.rows["date"][0].date())) == ("orders", D)
+    (cells,) = peek(Upload("a.csv", b"Export\nKupac;Tezina\na;007"), ReadOptions()).values()
+    assert cells.to_dict("records") == [{"Kupac": "a", "Tezina": "007"}]
 
 
 def test_our_own_plan_comes_back_without_a_warning(check):
