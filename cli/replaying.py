@@ -20,6 +20,7 @@ from learnroute.cli.rankings import print_days, print_means, print_ranking
 from learnroute.domain.settings import Settings
 from learnroute.domain.wording import count
 from learnroute.flows.server import prefect_server
+from learnroute.mlflow_config.location import ui_address
 from learnroute.mlflow_config.tracker import Tracker
 from learnroute.scoring.evaluation import rank
 
@@ -98,7 +99,8 @@ def finish(configuration: Configuration, replayed: Replayed) -> int:
         log.info("Reused %s whose inputs and settings have not changed.", count(replayed.reused, "day"))
     for date, failure in sorted(replayed.failures.items()):
         log.error("%s failed, and is not in the means. %s", date, failure.reason)
-    log.info("To see the runs in MLflow: learnroute ui --home %s", shlex.quote(os.path.relpath(configuration.home)))
+    if not ui_address():
+        log.info("To start MLflow's UI: learnroute ui --home %s", shlex.quote(os.path.relpath(configuration.home)))
     if not replayed.failures:
         return OK
     return BAD_INPUT if all(failure.is_bad_input for failure in replayed.failures.values()) else FAILED

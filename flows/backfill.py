@@ -12,9 +12,10 @@ from learnroute.domain.period import Period
 from learnroute.domain.settings import Settings
 from learnroute.flows.parameters import Location, configure
 from learnroute.flows.replay import run_days
-from learnroute.mlflow_config.records import day_record
+from learnroute.mlflow_config.records import day_record, stored_input
 from learnroute.mlflow_config.replays import backfill_ended, backfill_started
 from learnroute.mlflow_config.tracker import Tracker
+from learnroute.mlflow_config.views import backfill_view
 from learnroute.reading.options import ReadOptions
 from learnroute.tasks.intake import ingest
 
@@ -40,17 +41,19 @@ def backfill(
     dates = folders.store.read(lambda snapshot: days_to_replay(snapshot, given.period, [chosen]))
     named = folders.store.read(lambda snapshot: with_baselines(snapshot, chosen, dates))
     replay, tracker = Replay(folders, dates, list(named.values()), detailed=True), Tracker(folders)
-    run = backfill_started(replay.key, chosen, dates)
+    tables = stored_input(folders)
+    run = backfill_started(replay.key, chosen, dates, tables)
     tracker.queue(run)
 
     days = []
     for day in run_days(replay, given.workers, given.dask):
         days.append(replace(day, artifacts={}))
-        tracker.queue(day_record(run.key, "", day.outcomes[0], chosen, day.artifacts))
+        tracker.queue(day_record(run.key, "", day.outcomes[0], chosen, day.artifacts, tables))
         tracker.flush()
 
     result = Backfilled.of(named, days, replay)
     tracker.queue(backfill_ended(run, result))
     tracker.flush()
     replay.raise_unless_any(days)
+    tracker.show(backfill_view(run.key, run.name))
     return result

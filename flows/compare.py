@@ -11,8 +11,10 @@ from learnroute.domain.period import Period
 from learnroute.domain.settings import Settings
 from learnroute.flows.parameters import Location, configure
 from learnroute.flows.replay import run_days
+from learnroute.mlflow_config.records import stored_input
 from learnroute.mlflow_config.replays import comparison
 from learnroute.mlflow_config.tracker import Tracker
+from learnroute.mlflow_config.views import comparison_view
 from learnroute.reading.options import ReadOptions
 from learnroute.tasks.intake import ingest
 
@@ -35,12 +37,13 @@ def compare(
     if paths:
         ingest(folders, paths, given.reading, variants[0])
     dates = folders.store.read(lambda snapshot: days_to_replay(snapshot, given.period, variants))
-    replay = Replay(folders, dates, variants, detailed=False)
+    replay, tables = Replay(folders, dates, variants, detailed=False), stored_input(folders)
     days = list(run_days(replay, given.workers, given.dask))
     replay.raise_unless_any(days)
 
     result, tracker = Compared.of(named, days, replay), Tracker(folders)
-    for record in comparison(replay.key, result, dates):
+    run, *children = comparison(replay.key, result, dates, tables)
+    for record in (run, *children):
         tracker.queue(record)
-    tracker.flush()
+    tracker.show(comparison_view(run.key, run.name))
     return result

@@ -3,12 +3,16 @@
 import os
 import socket
 import sys
+import urllib.request
 from urllib.parse import urlsplit
 
-from learnroute.storage.files import locked
 from learnroute.storage.folders import Folders
+from learnroute.storage.servers import users_mlflow, without_password
 
+LOCAL_UI = "http://127.0.0.1:5000"
+"""Where `learnroute ui` serves by default."""
 _DEFAULT_PORTS = {"http": 80, "https": 443, "postgresql": 5432, "mysql": 3306}
+_DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 _ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "DO_NOT_TRACK": "true",
@@ -28,39 +32,61 @@ def configure() -> None:
 
 
 def users_uri() -> str | None:
-    return os.environ.get("MLFLOW_TRACKING_URI") or None
+    """The user's server or database. A folder is left aside: MLflow refuses it, so its queue would never empty."""
+    return None if _names_a_refused_folder() else users_mlflow()
 
 
-def tracking_uri(folders: Folders) -> str:
-    """The user's server or database, if it answers, or else the workspace's database, which is created if need be."""
-    if uri := users_uri():
-        parts = urlsplit(uri)
-        proxied = any(name.lower() in ("http_proxy", "https_proxy") for name in os.environ)
-        if parts.hostname and (port := _DEFAULT_PORTS.get(parts.scheme.split("+")[0])) and not proxied:
-            socket.create_connection((parts.hostname, parts.port or port), timeout=3).close()
-        return uri
-    database = folders.mlflow_database
-    uri = "sqlite:///" + database.as_posix().replace("%", "%25").replace("?", "%3F")
-    # A database whose migrations were cut short, or ran twice at once, is broken for good.
-    unfinished = database.with_name(f"{database.name}.unfinished")
-    with locked(folders.lock("mlflow-database")):
-        if unfinished.exists() or not database.exists():
-            from mlflow import MlflowClient
-
-            unfinished.touch()
-            for leftover in (database, database.with_name(f"{database.name}-journal")):
-                leftover.unlink(missing_ok=True)
-            MlflowClient(uri).search_experiments()
-            unfinished.unlink()
-    return uri
+def advice() -> list[str]:
+    """What the user should know about their setting."""
+    if not _names_a_refused_folder():
+        return []
+    return [
+        f"MLFLOW_TRACKING_URI is the folder {users_mlflow()}, and MLflow no longer keeps runs in folders, so they go "
+        "to the workspace's mlflow.db. Unset it, or name a server or a database, as in sqlite:////srv/mlflow.db."
+    ]
 
 
-def ui_process(folders: Folders, port: int) -> tuple[list[str], dict[str, str]]:
+def _names_a_refused_folder() -> bool:
+    uri, is_allowed = users_mlflow(), os.environ.get("MLFLOW_ALLOW_FILE_STORE", "").lower() in ("true", "1")
+    if uri is None or uri.startswith("databricks") or is_allowed:
+        return False
+    return len(scheme := _scheme(uri)) <= 1 or scheme == "file"  # one letter is a drive
+
+
+def _scheme(uri: str) -> str:
+    return urlsplit(uri).scheme.split("+")[0]
+
+
+def is_database(uri: str) -> bool:
+    return _scheme(uri) in _DATABASES
+
+
+def is_server(uri: str) -> bool:
+    return _scheme(uri) in ("http", "https")
+
+
+def knock(uri: str) -> None:
+    """Fail at once if nothing listens there, which MLflow takes minutes to find out about a database."""
+    parts, scheme = urlsplit(uri), _scheme(uri)
+    if parts.hostname and scheme in _DEFAULT_PORTS:
+        port, has_proxy = parts.port or _DEFAULT_PORTS[scheme], bool({scheme, "all"} & set(urllib.request.getproxies()))
+        if not (is_server(uri) and has_proxy):
+            socket.create_connection((parts.hostname, port), timeout=3).close()
+
+
+def ui_address() -> str | None:
+    """Where a browser finds the runs, unless that is `learnroute ui`."""
+    uri = os.environ.get("LEARNROUTE_MLFLOW_URL") or users_uri()
+    return without_password(uri).rstrip("/") if uri and is_server(uri) else None
+
+
+def ui_process(folders: Folders, uri: str, port: int) -> tuple[list[str], dict[str, str]]:
     """The UI server's command and environment. The URI, which may hold a password, stays off the command line."""
     configure()
     command = [sys.executable, "-P", "-m", "mlflow", "server", "--host=127.0.0.1", f"--port={port}", "--workers=1"]
     return command, os.environ | {
-        "MLFLOW_BACKEND_STORE_URI": tracking_uri(folders),
+        "MLFLOW_BACKEND_STORE_URI": uri,
+        "MLFLOW_TRACKING_URI": uri,
         "MLFLOW_ARTIFACTS_DESTINATION": folders.mlflow_artifacts.as_uri(),
         "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",  # a handful of processes that we have no use for
     }

@@ -21,7 +21,9 @@ def accuracy_record(folders: Folders) -> records.Record:
 
 
 def proposal_record(folders: Folders, issued: Issued, files: Mapping[str, str]) -> records.Record:
-    return records.day_record(_key(folders), issued.inputs, issued.outcome, issued.settings, files)
+    """Without files it is a score, which comes when the tables are no longer those that the day was planned from."""
+    tables = records.stored_input(folders) if files else None
+    return records.day_record(_key(folders), issued.inputs, issued.outcome, issued.settings, files, tables)
 
 
 def _key(folders: Folders) -> str:

@@ -7,18 +7,19 @@ from collections.abc import Iterator, Sequence
 from learnroute.api.replayed import Backfilled, Compared
 from learnroute.domain.settings import Settings
 from learnroute.mlflow_config import records
-from learnroute.mlflow_config.records import Record
+from learnroute.mlflow_config.records import Input, Record
 from learnroute.reports.documents import ranking_csv
 from learnroute.scoring.evaluation import rank
 
 
-def backfill_started(key: str, settings: Settings, dates: Sequence[dt.date]) -> Record:
+def backfill_started(key: str, settings: Settings, dates: Sequence[dt.date], tables: Input) -> Record:
     return Record(
         key=f"backfill-{key}",
         name=f"backfill {records.setting_name(settings)}",
         params=records.parameters(settings) | _span(dates),
         tags={"run_type": "backfill"},
         status="RUNNING",
+        input=tables,
     )
 
 
@@ -31,7 +32,7 @@ def backfill_ended(started: Record, result: Backfilled) -> Record:
     return started.model_copy(update={"status": status, "metrics": metrics, "curves": curves})
 
 
-def comparison(key: str, result: Compared, dates: Sequence[dt.date]) -> Iterator[Record]:
+def comparison(key: str, result: Compared, dates: Sequence[dt.date], tables: Input) -> Iterator[Record]:
     """The run of the comparison, and under it one for each of the settings."""
     from learnroute.reports.charts import comparison_charts  # Matplotlib, which a backfill need not wait for
 
@@ -43,6 +44,7 @@ def comparison(key: str, result: Compared, dates: Sequence[dt.date]) -> Iterator
         params=_span(dates),
         tags={"run_type": "compare", "best": standings[0].name},
         artifacts=charts | {"ranking.csv": ranking_csv(standings)},
+        input=tables,
     )
     for place, standing in reversed(list(enumerate(standings, start=1))):  # the UI lists the newest run first
         yield Record(
@@ -53,6 +55,7 @@ def comparison(key: str, result: Compared, dates: Sequence[dt.date]) -> Iterator
             tags={"run_type": "setting", "comparison": key[:8], "rank": str(place)},
             metrics=records.means(outcomes[standing.name]),
             curves=records.daily(records.curves_of(outcomes[standing.name])),
+            input=tables,
         )
 
 

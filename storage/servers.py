@@ -4,10 +4,10 @@ They are found without importing either library, as both read their settings on 
 """
 
 import os
+import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from learnroute.domain.errors import InputError
 
@@ -43,6 +43,6 @@ def users_mlflow() -> str | None:
     return os.environ.get("MLFLOW_TRACKING_URI") or None
 
 
-def without_password(url: str) -> str:
-    parts = urlsplit(url)
-    return url.replace(parts.netloc, parts.netloc.rpartition("@")[2], 1).partition("?")[0]
+def without_password(text: str) -> str:
+    """An address, or a message that quotes one."""
+    return re.sub(r"(?<=://)[^/\s]*@|[?&]password=[^&\s]*", "", text)
