@@ -43,7 +43,7 @@ class Failure:
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
         if isinstance(error, BrokenExecutor):
-            return cls("A worker was killed, perhaps for lack of memory. Run again, with fewer --workers.", False)
+            return cls("Its worker was killed each time, also when it ran alone. It may need more memory.", False)
         expected = isinstance(error, InputError | ServiceError)
         return cls(str(error) if expected else f"{type(error).__name__}: {error}", isinstance(error, InputError))
 

@@ -15,13 +15,20 @@ STOPS_FOR_PROCESSES = 100
 """From this many stops on, a day takes long enough to repay the seconds that a worker process needs to start."""
 
 
-def task_runner(workers: int | None, dask: str | None, most_stops: int) -> AbstractContextManager[Any]:
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def task_runner(workers: int, dask: str | None, most_stops: int) -> AbstractContextManager[Any]:
     if dask is not None:
         return _on_dask(dask)
-    workers = workers or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count())
     if workers == 1 or most_stops < STOPS_FOR_PROCESSES:
         return ThreadPoolTaskRunner(workers)
     # PyVRP releases the GIL, but needs it back at every iteration. Waiting for it costs threads up to a third.
+    return processes(workers)
+
+
+def processes(workers: int) -> AbstractContextManager[Any]:
     return ProcessPoolTaskRunner(workers, initializer=_end_with_parent)
 
 
