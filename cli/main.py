@@ -11,16 +11,20 @@ from importlib import import_module
 from learnroute.cli.parser import build_parser
 from learnroute.domain.errors import InputError, ServiceError
 
-OK, FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
+OK, FAILED, BAD_INPUT, INFEASIBLE, ATTENTION, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
 log = logging.getLogger("learnroute")
+
+
+def printable(message: str) -> str:
+    """Messages quote users' files, which must not get to drive the terminal."""
+    return "".join(c if c.isprintable() else " " for c in message)
 
 
 class _ToStandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}.get(record.levelno, "")
-        # Messages quote users' files, which must not get to drive the terminal.
-        print(prefix + "".join(c if c.isprintable() else " " for c in record.getMessage()), file=sys.stderr)
+        print(prefix + printable(record.getMessage()), file=sys.stderr)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -48,6 +52,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
 
 
+def _reserve_standard_output() -> None:
+    """Send what compiled libraries and child processes print to standard error. HiGHS prints even if told not to."""
+    if sys.stdout and sys.stderr:  # a service may have closed either
+        ours = os.dup(1)
+        os.dup2(2, 1)
+        sys.stdout = os.fdopen(ours, "w", buffering=1 if getattr(sys.stdout, "write_through", False) else -1)
+
+
 def run() -> None:
     # Our matrices are small and days run side by side, so BLAS threads would only fight over the cores.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -56,6 +68,7 @@ def run() -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Importing Prefect and MLflow makes millions of objects, which the collector would go through again and again.
     gc.set_threshold(100_000)
+    _reserve_standard_output()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -5,24 +5,34 @@ import logging
 import os
 from argparse import Namespace
 from typing import TYPE_CHECKING, cast
-from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from cronsim import CronSim, CronSimError
 from tzlocal import get_localzone_name
 
 from learnroute.cli.display import differences, print_json, print_plan, warn
-from learnroute.cli.main import INFEASIBLE, OK
+from learnroute.cli.main import INFEASIBLE, OK, printable
 from learnroute.cli.options import configuration_of
-from learnroute.domain.errors import InputError
+from learnroute.domain.errors import InputError, ServiceError
 from learnroute.flows.server import free_port, prefect_server
 from learnroute.mlflow_config import location
-from learnroute.mlflow_config.tracker import Tracker
+from learnroute.mlflow_config.tracker import Tracker, explain
+from learnroute.mlflow_config.views import ALL_RUNS
+from learnroute.storage.files import locked
+from learnroute.storage.nights import is_held
+from learnroute.storage.servers import users_prefect, without_password
 
 if TYPE_CHECKING:
     from learnroute.api.night import Night
 
 log = logging.getLogger(__name__)
+
+# A service's log is what its operator reads.
+_SERVICE_LOGGING = {
+    "PREFECT_LOGGING_LEVEL": "INFO",
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "INFO",
+    "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
+}
 
 
 def nightly(options: Namespace) -> int:
@@ -33,8 +43,6 @@ def nightly(options: Namespace) -> int:
 
         wait()
         night = cast("Night", nightly_flow(workspace, settings, reading, options.day))  # Prefect unwraps the state
-    warn(f"Drift alert: {alert.message}" for alert in night.alerts)
-    warn(night.planned.proposal.notes if night.planned else ())
     if options.json:
         print_json(night.to_dict())
     else:
@@ -50,7 +58,9 @@ def _print_night(night: "Night", folder: str) -> None:
     for outcome in night.scored:
         print(f"Scored {outcome.date}: {differences(outcome.arc_difference or 0, outcome.route_difference)}.")
     if night.planned is None:
-        print(f"No orders for {night.date}, so there is nothing to plan.")
+        print(
+            printable(night.message) if night.left_out else f"No orders for {night.date}, so there is nothing to plan."
+        )
         return
     print_plan(night.planned.proposal, night.planned.figures)
     print(f"\nThe plan is in {folder}" if night.is_new else f"\nThis plan was already issued, in {folder}")
@@ -62,22 +72,22 @@ def serve(options: Namespace) -> None:
     timezone = options.timezone or get_localzone_name() or "UTC"
     first_run = _next_run(options.cron, timezone)
     workspace.inbox.mkdir(parents=True, exist_ok=True)
-    os.environ.setdefault("PREFECT_LOGGING_EXTRA_LOGGERS", "learnroute")
-    os.environ.setdefault("PREFECT_LOGGING_LEVEL", "INFO")
-    os.environ.setdefault(
-        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "INFO"
-    )  # a service's log is what its operator reads
-    with prefect_server(workspace.prefect_home, ui_port=options.port) as wait:
-        from learnroute.flows.schedule import serve_flows
+    warn(location.advice())
+    loggers = os.environ.get("PREFECT_LOGGING_EXTRA_LOGGERS", "").split(",")
+    os.environ.update(_SERVICE_LOGGING | os.environ)
+    os.environ["PREFECT_LOGGING_EXTRA_LOGGERS"] = ",".join(dict.fromkeys(filter(None, [*loggers, "learnroute"])))
+    if is_held(workspace.lock("serve")):
+        log.warning("Another serve is running in %s. This one takes over when that stops.", workspace.home)
+    with locked(workspace.lock("serve")):
+        if not (users := users_prefect()) and free_port(options.port) != options.port:
+            log.warning("Port %s is in use, so Prefect gets another. Choose one with --port.", options.port)
+        with prefect_server(workspace.prefect_home, ui_port=options.port) as wait:
+            from learnroute.flows.schedule import serve_flows
 
-        log.info("Prefect UI: %s", _without_password(wait().removesuffix("/api")))
-        log.info(
-            "Reading %s next at %s (%s). Press Ctrl-C to stop.",
-            workspace.inbox,
-            f"{first_run:%Y-%m-%d %H:%M}",
-            timezone,
-        )
-        serve_flows(workspace, settings, reading, options.cron, timezone, options.days_ahead)
+            log.info("Prefect UI: %s", without_password(wait().removesuffix("/api")))
+            when = f"{first_run:%Y-%m-%d %H:%M} ({timezone})"
+            log.info("Reading %s next at %s. Press Ctrl-C to stop.", workspace.inbox, when)
+            serve_flows(workspace, settings, reading, options.cron, timezone, options.days_ahead, bool(users))
 
 
 def _next_run(cron: str, timezone: str) -> dt.datetime:
@@ -95,23 +105,21 @@ def _next_run(cron: str, timezone: str) -> dt.datetime:
         ) from None
 
 
-def _without_password(url: str) -> str:
-    parts = urlsplit(url)
-    return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
-
-
 def ui(options: Namespace) -> None:
-    if (uri := location.users_uri()) and uri.startswith("http"):
-        print(f"MLFLOW_TRACKING_URI names a server, which has its own UI: {_without_password(uri)}")
+    warn(location.advice())
+    if (uri := location.users_uri()) and location.is_server(uri):
+        print(f"MLFLOW_TRACKING_URI names a server, which has its own UI: {location.ui_address()}")
         return
     if free_port(options.port) != options.port:
         raise InputError(f"--port {options.port} is in use. Choose another.")
     workspace = configuration_of(options).folders
     if not uri and not workspace.mlflow_database.exists():
         raise InputError(f"{workspace.home} has no runs yet. Run a backfill, or name the workspace with --home.")
-    command, environment = location.ui_process(workspace, options.port)
-    runs = f"#/experiments/{Tracker(workspace).connect().experiment_id}/runs?workflowType=machine_learning"
-    print(
-        f"MLflow UI: http://127.0.0.1:{options.port}/{runs}\nIt is ready in a few seconds. Ctrl-C stops it.", flush=True
-    )
+    try:
+        mlflow = Tracker(workspace).connect()
+        link = f"http://127.0.0.1:{options.port}{mlflow.save(ALL_RUNS)}"
+    except Exception as error:  # MLflow's, SQLAlchemy's and the drivers' errors share no base class
+        raise ServiceError(explain(error)) from error
+    print(f"MLflow UI: {link}\nIt is ready in a few seconds. Ctrl-C stops it.", flush=True)
+    command, environment = location.ui_process(workspace, mlflow.uri, options.port)
     os.execve(command[0], command, environment)

@@ -3,7 +3,7 @@ FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/learnroute \
-    && /opt/learnroute/bin/pip install --no-cache-dir --constraint constraints.txt '.[postgres,s3]'
+    && /opt/learnroute/bin/pip install --no-cache-dir --constraint constraints.txt '.[desk,postgres,s3]'
 
 FROM python:3.11-slim-bookworm
 RUN useradd --uid 1000 --create-home learnroute \

@@ -4,6 +4,7 @@ It runs in a child process, as `python -m learnroute.flows.server`, and ends whe
 This module does not import Prefect in the parent, which reads its settings from the environment on import.
 """
 
+import asyncio
 import gc
 import os
 import signal
@@ -12,6 +13,8 @@ import subprocess
 import sys
 import threading
 import time
+import traceback
+import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -20,8 +23,10 @@ import httpx
 from filelock import FileLock
 
 from learnroute.domain.errors import ServiceError
+from learnroute.storage.servers import PrefectServer, prefect_profiles, users_prefect, without_password
 
 _STARTUP_SECONDS = 300
+_LOG_BYTES = 1_000_000
 _CLIENT = {
     "DO_NOT_TRACK": "true",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -49,19 +54,23 @@ def prefect_server(home: Path, ui_port: int | None = None) -> Iterator[Callable[
     """
     os.environ.update(_CLIENT | {name: os.environ[name] for name in _CLIENT if name in os.environ})
     home.mkdir(parents=True, exist_ok=True)
-    if users := os.environ.get("PREFECT_API_URL", ""):
+    if users := users_prefect():
+        if prefect_profiles().is_file():  # which Prefect would look for in PREFECT_HOME
+            os.environ["PREFECT_PROFILES_PATH"] = str(prefect_profiles())
         os.environ.setdefault("PREFECT_HOME", str(home))
-        with _explaining_outages("Is the one in PREFECT_API_URL still up?"):
+        with _explaining_outages(f"Is the one in {users.named_in} still up?"):
             yield lambda: _check_users_server(users)
         return
 
     port = free_port(ui_port or 0)
     url = f"http://127.0.0.1:{port}/api"
     os.environ.update(PREFECT_HOME=str(home), PREFECT_API_URL=url)
+    os.environ.pop("PREFECT_PROFILE", None)
+    _bypass_proxies(f"127.0.0.1:{port}")
     full = {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "true", "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui")}
     environment = _SERVER | (full if ui_port is not None else {"PREFECT_SERVER_UI_ENABLED": "false"}) | os.environ
     command = [sys.executable, "-P", "-m", __name__, str(home), str(port), "embedded" if ui_port is None else "full"]
-    with (home / "server.log").open("wb") as log:
+    with (home / "server.log").open("ab") as log:
         server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment, cwd=home)
     try:
         with _explaining_outages(f"Is the disk full? See {home / 'server.log'}."):
@@ -75,6 +84,13 @@ def prefect_server(home: Path, ui_port: int | None = None) -> Iterator[Callable[
         except subprocess.TimeoutExpired:
             server.kill()
             server.wait()
+
+
+def _bypass_proxies(address: str) -> None:
+    """For this port alone, so that the user's own servers go by their settings, on this machine too."""
+    proxies = urllib.request.getproxies()
+    if proxies.keys() - {"no"} and proxies.get("no") != "*":
+        os.environ["no_proxy"] = os.environ["NO_PROXY"] = ",".join(filter(None, [proxies.get("no"), address]))
 
 
 @contextmanager
@@ -102,13 +118,15 @@ def free_port(preferred: int = 0) -> int:
         return int(probe.getsockname()[1])
 
 
-def _check_users_server(url: str) -> str:
+def _check_users_server(server: PrefectServer) -> str:
     from prefect.client.orchestration import get_client
 
     with get_client(sync_client=True) as client:
         if error := client.api_healthcheck():
-            raise ServiceError(f"The Prefect server in PREFECT_API_URL does not answer: {error}")
-    return url
+            raise ServiceError(
+                f"The Prefect server in {server.named_in} does not answer: {without_password(str(error))}"
+            )
+    return server.url
 
 
 def _wait_for(server: subprocess.Popen[bytes], url: str, log: Path) -> str:
@@ -134,7 +152,8 @@ def _serve(home: Path, port: int, embedded: bool) -> None:
         time.sleep(10)
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which still has states to report
+    for stop in (signal.SIGINT, signal.SIGTERM):  # these are for the parent, which still has states to report
+        signal.signal(stop, signal.SIG_IGN)
     threading.Thread(target=stop_with_parent, daemon=True).start()
     gc.set_threshold(100_000)  # as in the command line: it saves seconds of start-up
     import uvicorn
@@ -156,8 +175,28 @@ def _serve(home: Path, port: int, embedded: bool) -> None:
         if server.started:
             (home / "migrated").touch()
     started.set()
+    if server.started:
+        threading.Thread(target=_keep_house, args=[home / "server.log"], daemon=True).start()
     thread.join()
     os._exit(0 if server.started else 1)  # a normal exit would wait for the thread that is reading standard input
+
+
+def _keep_house(log: Path) -> None:
+    """Delete old flow runs, which Prefect does only if asked and never in an embedded server, and cut the log short."""
+    from prefect.server.database import provide_database_interface
+    from prefect.server.services.db_vacuum import vacuum_old_flow_runs
+
+    async def hourly() -> None:
+        while True:
+            try:
+                if log.stat().st_size > _LOG_BYTES:
+                    log.write_bytes(log.read_bytes()[-_LOG_BYTES // 2 :])
+                await vacuum_old_flow_runs(db=provide_database_interface())
+            except Exception:
+                traceback.print_exc()
+            await asyncio.sleep(3600)
+
+    asyncio.run(hourly())
 
 
 if __name__ == "__main__":

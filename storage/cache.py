@@ -49,7 +49,7 @@ class FileCache:
                 write_atomically(self._file(key), zlib.compress(content))
 
     def prune(self) -> None:
-        for file in self.folder.glob("*"):
+        for file in filter(Path.is_file, self.folder.glob("*")):
             with suppress(OSError):
                 if file.stat().st_mtime < time.time() - KEEP_DAYS * 86_400:
                     file.unlink()

@@ -43,6 +43,10 @@ class Folders:
     def inbox(self) -> Path:
         return self.home / "inbox"
 
+    @property
+    def drafts(self) -> Path:
+        return self.home / "drafts"
+
     def outbox(self, day: dt.date) -> Path:
         return self.home / "outbox" / day.isoformat()
 
