@@ -1,4 +1,4 @@
-"""What is stored, and what is odd about it."""
+"""What is stored, what is odd about it, and how the nights are going."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from learnroute.api.morning import Morning
 from learnroute.api.places import oddities
 from learnroute.domain.history import History
 from learnroute.domain.wording import WEEKDAYS, count, some
@@ -24,8 +25,8 @@ _OFTEN = 0.2
 
 
 def status(folders: Folders) -> dict[str, Any]:
-    found = folders.store.read(_describe)
-    if waiting := len(folders.queued_records()):
+    found = folders.store.read(lambda snapshot: _describe(snapshot) | Morning.of(folders, snapshot).to_dict())
+    if waiting := found["tracking"]["waiting"]:
         found["notes"].append(f"Waiting to be sent to MLflow: {count(waiting, 'record')}. The next run sends them.")
     return found
 
