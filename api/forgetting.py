@@ -155,6 +155,7 @@ def _what_is_left(folders: Folders, customer: Customer) -> Iterator[str]:
         if len(alike := texts["stop"][texts.map(customer.is_in, na_action="ignore").eq(True).any(axis=1)]):
             yield f"Stop {quoted(alike.unique())} shares a name, address or phone number with them in the {kind}."
     ours = {"inbox", "outbox", "drafts", "store", "cache", "locks", "prefect", "tracking-queue"}
+    ours |= {"last-night.json", "schedule.json"}
     others = [path for path in folders.home.iterdir() if path.name not in ours and not path.name.startswith("mlflow")]
     for file in [*_files(*filter(Path.is_dir, others)), *filter(Path.is_file, others)]:
         if file.stat().st_size <= limits.FILE_BYTES and _mentions(file, customer):
