@@ -12,8 +12,9 @@ from learnroute.domain.period import Period
 from learnroute.domain.settings import Settings
 from learnroute.reading.files import read_sources
 from learnroute.reading.options import ReadOptions
+from learnroute.scoring.crews import Served
 from learnroute.scoring.evaluation import evaluate
-from learnroute.storage.days import load_actual
+from learnroute.storage.days import load_history
 from learnroute.storage.store import Store
 
 TEST = Period(last=7)
@@ -27,12 +28,14 @@ class Company:
         ingest(self.store, read_sources([files], ReadOptions()), Settings())
         self.snapshot = self.store.read(lambda snapshot: snapshot)
         self.dates = self.snapshot.dates("routes")
-        self._days = {}
+        self._days, self._served = {}, {}
 
     def day(self, date):
         """The day's inputs, and its actual plan."""
         if date not in self._days:
-            self._days[date] = load_day(self.snapshot, date, [Settings()]), load_actual(self.snapshot, date)
+            day, driven = load_day(self.snapshot, date, [Settings()]), load_history(self.snapshot, [date])
+            self._served[date] = Served.of(driven, day.history)
+            self._days[date] = day, driven.plan(date)
         return self._days[date]
 
     def replay(self, days: Period | list[dt.date], **values) -> list[Outcome]:
@@ -40,14 +43,15 @@ class Company:
 
         def outcome(date):
             day, actual = self.day(date)
-            return evaluate(day.solve(day.estimate(settings), settings), actual, day.problem.geography)
+            proposal = day.solve(day.estimate(settings), settings)
+            return evaluate(proposal, actual, day.problem.geography, self._served[date])
 
         with ThreadPoolExecutor(2) as pool:
             return list(pool.map(outcome, days.select(self.dates) if isinstance(days, Period) else days))
 
 
-def synthetic_files(company: synthetic.Company, folder: Path) -> Path:
+def synthetic_files(company: synthetic.Company, folder: Path, generate=synthetic.generate) -> Path:
     folder.mkdir()
-    for kind, rows in synthetic.generate(company).items():
+    for kind, rows in generate(company).items():
         rows.to_csv(folder / f"{kind}.csv", index=False)
     return folder

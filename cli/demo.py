@@ -12,7 +12,7 @@ from learnroute.domain.problem import MAX_STOPS_A_DAY
 from learnroute.reports.canonical import canonical_csv
 from learnroute.storage import outbox
 from learnroute.storage.files import write_atomically
-from learnroute.synthetic import Company, generate
+from learnroute.synthetic import Company, generate, generate_parcels
 
 _HOME = "learnroute-demo"
 
@@ -29,15 +29,16 @@ def demo(options: Namespace) -> int:
     folders = configuration.folders
     folder = folders.home / "synthetic-data"
     receipt = folder / ".company"
-    is_rerun = receipt.is_file() and receipt.read_text() == repr(company)
+    description = f"{company!r} of parcels" if options.parcels else repr(company)
+    is_rerun = receipt.is_file() and receipt.read_text() == description
     if not is_rerun and folders.store.read(lambda snapshot: any(snapshot.parts.values())):
         raise InputError(
             f"{folders.store.location} holds other data, which the demo would mix with. Give it another --home."
         )
 
     log.info("Generating a synthetic company in %s", os.path.relpath(folder))
-    write_atomically(receipt, repr(company).encode())
-    for kind, rows in generate(company).items():
+    write_atomically(receipt, description.encode())
+    for kind, rows in (generate_parcels if options.parcels else generate)(company).items():
         write_atomically(folder / f"{kind}.csv", canonical_csv(kind, rows).encode())
     replayed = run_backfill(configuration, [folder])
     out = folders.outbox(company.next_day)

@@ -1,11 +1,39 @@
 """The scores of many days, as a person reads them in a terminal."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from learnroute.cli.display import print_table
 from learnroute.domain.outcome import Outcome
 from learnroute.domain.wording import count, figure
 from learnroute.scoring.evaluation import Interval, Standing, summarise
+
+
+@dataclass(frozen=True)
+class _Column:
+    key: str
+    title: str
+    legend: str = ""
+    always: bool = True
+    digits: int = 1
+
+    def cell(self, value: float | None) -> str:
+        return "" if value is None else f"{value:,.{self.digits}f}"
+
+
+_MEANS = (
+    _Column("arc_difference", "AD %", "AD: the share of the planners' legs that the proposal lacks."),
+    _Column("route_difference", "RD %", "RD: the share of stops on another route."),
+    _Column("wrong_driver", "Driver %", "Driver: the share of stops given to the wrong driver.", always=False),
+    _Column(
+        "challenge_score",
+        "Order",
+        "Order: the challenge score of the routes that have the right stops. 0 is the order that was driven.",
+        always=False,
+        digits=3,
+    ),
+    _Column("km", "km"),
+)
 
 
 def print_days(outcomes: Sequence[Outcome]) -> None:
@@ -24,17 +52,15 @@ def print_days(outcomes: Sequence[Outcome]) -> None:
 def print_means(results: Mapping[str, Sequence[Outcome]]) -> None:
     summaries = {name: summarise(outcomes) for name, outcomes in results.items()}
     first = next(iter(summaries.values()))
+    columns = [column for column in _MEANS if column.always or first[column.key] is not None]
     rows = [
-        [
-            name,
-            *(figure(summary[key]) for key in ("arc_difference", "route_difference", "km")),
-            str(summary["infeasible_days"] or ""),
-        ]
+        [name, *(column.cell(summary[column.key]) for column in columns), str(summary["infeasible_days"] or "")]
         for name, summary in summaries.items()
     ]
-    planners = [] if first["actual_km"] is None else [["the planners", "", "", figure(first["actual_km"]), ""]]
-    print_table([f"Mean of {count(first['days'], 'day')}", "AD %", "RD %", "km", "Infeasible"], rows + planners)
-    print("\nAD: the share of the planners' legs that the proposal lacks. RD: the share of stops on another route.")
+    if first["actual_km"] is not None:
+        rows.append(["the planners", *(figure(first["actual_km"]) if c.key == "km" else "" for c in columns), ""])
+    print_table([f"Mean of {count(first['days'], 'day')}", *(column.title for column in columns), "Infeasible"], rows)
+    print("", *filter(None, (column.legend for column in columns)), sep="\n")
 
 
 def print_ranking(standings: Sequence[Standing]) -> None:

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from learnroute.dispatch.familiarity import MEMORY_DAYS, Crew, hand_out
+from learnroute.dispatch.familiarity import Crew, hand_out
 from learnroute.dispatch.reasons import Witness
 from learnroute.dispatch.revisions import kept_tours, revision
 from learnroute.dispatch.sheets import total_km, write_sheet
@@ -22,7 +22,7 @@ from learnroute.domain.preferences import Preferences
 from learnroute.domain.problem import Problem
 from learnroute.domain.proposal import Proposal
 from learnroute.domain.settings import Settings
-from learnroute.models import distance, last_plan, markov
+from learnroute.models import distance, last_plan, markov, territories
 from learnroute.models.learned import model as learned
 from learnroute.rules import diagnosis
 from learnroute.rules.limits import vehicles_in_force
@@ -128,7 +128,7 @@ def dates_needed(stored: list[dt.date], day: dt.date, variants: Sequence[Setting
         return earlier
     # Other weekdays matter only as far back as the longest memory that looks across weekdays.
     uses_learned = any(settings.model == "learned" for settings in variants)
-    memory = learned.DAYS_NEEDED if uses_learned else MEMORY_DAYS
+    memory = learned.DAYS_NEEDED if uses_learned else territories.MEMORY_DAYS
     return sorted(like.union(earlier[-memory:]))
 
 
@@ -157,7 +157,7 @@ def _solve(day: Day, preferences: Preferences, settings: Settings) -> Proposal:
 
     # Routes that are kept stay with their vehicles, and only get their crews.
     bound = rest if day.keep is None else replace(rest, problem=with_pins(rest.problem, solution.tours))
-    tours, crews = hand_out(solution.tours, bound, day.past(settings))
+    tours, crews = hand_out(solution.tours, bound, day.past(settings), preferences)
     served = {problem.labels[node] for tour in tours for node in tour}
     routes = [route for route in routes if route.stops[0] in served]
     for vehicle, tour in zip(rest.problem.vehicles, tours, strict=True):
@@ -197,7 +197,7 @@ def _write_up(
     feasible: bool,
     reason: str | None,
 ) -> Proposal:
-    problem, witness = day.problem, Witness(day.past(rules.settings), day.problem.stops)
+    problem, witness = day.problem, Witness(day.past(rules.settings), preferences)
     sheets = tuple(
         write_sheet(route, vehicle, crews.get(vehicle.name, Crew()), rules, preferences, witness)
         for vehicle in problem.vehicles

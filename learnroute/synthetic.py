@@ -2,7 +2,7 @@
 
 The planner thinks in districts, which follow the compass only loosely, and drives each in a fixed order of their own.
 Every district has its driver. Customers are regular, on weekdays of their own, or occasional. At the drift, many
-regulars leave and the districts are redrawn.
+regulars leave and the districts are redrawn. The parcel company has zones in place of customers, and no address twice.
 """
 
 import datetime as dt
@@ -105,6 +105,45 @@ def generate(company: Company) -> dict[str, pd.DataFrame]:
         ],
         "orders": driven[["date", "stop", "demand"]].sort_values(["date", "stop"]),
         "fleet": loads[["date", "vehicle"]].assign(capacity=int(loads["demand"].quantile(0.995)) + 1),
+    }
+
+
+def generate_parcels(company: Company) -> dict[str, pd.DataFrame]:
+    """The same tables for a parcel company. Three of `customers` make a zone, and couriers keep their districts."""
+    rng = np.random.default_rng(company.seed)
+    n = max(company.customers // 3, 1)
+    centres = rng.uniform(-0.5, 0.5, (n, 2)) * np.sqrt(n)
+    chance = rng.dirichlet(np.full(n, 4))
+    district, place = _habits(centres, max(round(company.stops_a_day / (2 * company.stops_a_route)), 1), chance, rng)
+    heading = np.exp(1j * rng.uniform(0, 2 * np.pi, n))  # the way in which each zone is driven through
+
+    size = (company.days + 1) * company.stops_a_day
+    zone, offset = rng.choice(n, size, p=chance), rng.normal(0, 0.1, (size, 2))
+    along = (offset @ [1, 1j] / heading[zone]).real + rng.normal(0, 0.02, size)
+    forgotten = rng.random(size) < company.whims
+    parcels = pd.DataFrame(
+        {
+            "stop": [f"P{number:0{len(str(size))}}" for number in rng.permutation(size) + 1],
+            "date": pd.Timestamp(company.start) + pd.to_timedelta(np.arange(size) // company.stops_a_day, "D"),
+            "zone": [f"{_PLACES[number % len(_PLACES)]} {number // len(_PLACES) + 1}" for number in zone],
+            "vehicle": [f"Van {number + 1}" for number in district[zone]],
+            "driver": [f"Driver {number + 1}" for number in district[zone]],
+            "place": place[zone] + forgotten * rng.random(size),
+            "along": along,
+        }
+    )
+    parcels[["x", "y"]] = (centres[zone] + offset).round(3)
+    parcels = parcels.sort_values(["date", "vehicle", "place", "along"], ignore_index=True)
+    parcels["sequence"] = parcels.groupby(["date", "vehicle"]).cumcount() + 1
+    depot = pd.DataFrame({"stop": ["depot"], "x": 0.0, "y": 0.0, "depot": True})
+    stops = parcels[["stop", "x", "y", "zone"]].assign(depot=False).sort_values("stop")
+    return {
+        "stops": pd.concat([depot, stops], ignore_index=True),
+        "routes": parcels.loc[
+            parcels["date"] < pd.Timestamp(company.next_day), ["date", "vehicle", "sequence", "stop", "driver"]
+        ],
+        "orders": parcels[["date", "stop"]].sort_values(["date", "stop"]),
+        "fleet": parcels[["date", "vehicle"]].drop_duplicates(),
     }
 
 

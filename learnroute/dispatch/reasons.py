@@ -7,9 +7,13 @@ import numpy as np
 from learnroute.domain.arrays import BoolArray
 from learnroute.domain.history import History, arcs
 from learnroute.domain.partition import Past
+from learnroute.domain.preferences import Preferences
+from learnroute.domain.zoning import Zoning
 
 LIKE_DAYS = 8
 OTHER_DAYS = 28
+_CLEAR_TERRITORY = 0.5
+"""The runner-up pays at least this share of what a stranger does."""
 _DECAY = 0.5
 _PRIOR_CHANCE, _PRIOR_WEIGHT = 0.3, 0.5
 
@@ -32,6 +36,44 @@ class _Record:
         return days
 
 
+class _ZoneWitness:
+    def __init__(self, lately: History, stops: tuple[str, ...], zoning: Zoning) -> None:
+        numbers, self._zone = np.unique(np.append(0, zoning.of(stops)), return_inverse=True)
+        self._labels = [zoning.labels[number] for number in numbers]
+        routes = zoning.coarsen(lately)
+        # Zones that have no order today are left out, so that one "comes after" another across them.
+        today = np.isin(routes.code - 1, numbers)
+        first = np.diff(routes.route[today], prepend=-1) > 0
+        self._record = _Record(History(routes.visits[today].assign(first=first)), tuple(zoning.ids[numbers[1:]]))
+
+    def same(self, i: int, j: int) -> bool:
+        return bool(self._zone[i] == self._zone[j])
+
+    def reason(self, i: int, j: int) -> str:
+        a, b = int(self._zone[i]), int(self._zone[j])
+        here, there = self._name(a, "the previous area"), self._name(b, "this area")
+        if a == b:
+            return f"also in {there}"
+        shared = int((self._record.present[a] & self._record.present[b]).sum())
+        if times := self._record.driven(a, b).sum():
+            if a and b:
+                return f"{there} came after {here} on {_of_the_last(times, shared, 'day')} with both"
+            habit = f"a route ended in {self._name(a, 'this area')}" if a else f"a route began in {there}"
+            return f"{habit} on {_of_the_last(times, shared, 'day')} with a stop there"
+        if not b:
+            return f"{self._name(a, 'this area')} is the last of the route"
+        if not self._record.present[b].any():
+            return f"{there} was not visited lately; it fits here"
+        return f"{there} fits the order of the others"
+
+    def _name(self, zone: int, area: str) -> str:
+        return area if self._labels[zone] is None else f"zone {self._labels[zone]}"
+
+
+def _of_the_last(times: int, days: int, noun: str) -> str:
+    return f"the last {noun}" if days == 1 else f"{times} of the last {days} {noun}s"
+
+
 @dataclass(frozen=True)
 class Account:
     reason: str
@@ -41,29 +83,47 @@ class Account:
 class Witness:
     """Answers for the arcs of one day from the days before it."""
 
-    def __init__(self, past: Past, stops: tuple[str, ...]) -> None:
-        self._noun = past.noun
-        self._like = _Record(past.like_days.latest(LIKE_DAYS), stops)
-        self._other = _Record(past.all_days.latest(OTHER_DAYS), stops)
+    def __init__(self, past: Past, preferences: Preferences) -> None:
+        stops = preferences.stops[1:]
+        like, self._noun = (past.like_days, past.noun) if preferences.weekdays else (past.all_days, "day")
+        lately = past.all_days.latest(OTHER_DAYS)
+        self._like, self._other = _Record(like.latest(LIKE_DAYS), stops), _Record(lately, stops)
+        self._zones = _ZoneWitness(lately, stops, preferences.zoning) if preferences.zoning else None
+        self._territories = preferences.territories
         self.is_new = past.all_days.presence(stops).sum(axis=1) == 0
         self.is_new[0] = False
 
-    def account(self, i: int, j: int) -> Account:
-        return Account(self._reason(i, j), self._confidence(i, j))
+    def account(self, i: int, j: int, vehicle: str) -> Account:
+        """What is known of the stops themselves comes first, then what is known of their zones."""
+        reason = self._precedent(i, j)
+        if reason is None:
+            reason = self._zones.reason(i, j) if self._zones else self._no_precedent(i, j)
+            reason += "" if self._zones and self._zones.same(i, j) else self._territory(j, vehicle)
+        return Account(reason, self._confidence(i, j))
 
-    def _reason(self, i: int, j: int) -> str:
+    def _precedent(self, i: int, j: int) -> str | None:
+        for verb, arc in (("driven", (i, j)), ("driven the other way", (j, i))):
+            for record, noun in ((self._like, self._noun), (self._other, "day")):
+                if times := record.driven(*arc).sum():
+                    return f"{verb} on {_of_the_last(times, len(record), noun)}"
+        return None
+
+    def _no_precedent(self, i: int, j: int) -> str:
         if self.is_new[j]:
             return "new stop"
         if self.is_new[i]:
             return "follows a new stop"
-        for verb, arc in (("driven", (i, j)), ("driven the other way", (j, i))):
-            for record, noun in ((self._like, self._noun), (self._other, "day")):
-                if times := record.driven(*arc).sum():
-                    days = f"the last {noun}" if len(record) == 1 else f"{times} of the last {len(record)} {noun}s"
-                    return f"{verb} on {days}"
         if not (self._other.present[i] & self._other.present[j]).any():
             return "these stops have not shared a day lately" if i and j else "stop not visited lately"
         return "not driven lately; it fits the rest of the plan"
+
+    def _territory(self, node: int, vehicle: str) -> str:
+        """Whose territory the stop is in, if that is clear."""
+        claims = sorted((cost[node], name) for name, cost in self._territories.items())
+        if len(claims) < 2 or claims[1][0] < _CLEAR_TERRITORY * max(cost for cost, _ in claims) or not claims[1][0]:
+            return ""
+        usual = claims[0][1]
+        return f"; in {usual}'s territory" if usual == vehicle else f"; taken over from {usual}'s territory"
 
     def _confidence(self, i: int, j: int) -> float:
         """How often the arc was driven when it could have been, the latest times counting most."""

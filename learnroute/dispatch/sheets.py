@@ -22,7 +22,7 @@ def write_sheet(
     times = rules.travel.timetable(stated, tour)
     legs = []
     for n, (i, j) in enumerate(pairwise([0, *tour, 0])):
-        account = witness.account(i, j)
+        account = witness.account(i, j, route.vehicle)
         confidence = account.confidence if preferences.confidence is None else preferences.confidence.item(i, j)
         legs.append(
             Leg(

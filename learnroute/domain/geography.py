@@ -64,11 +64,15 @@ class Geography:
     """Takes precedence over the coordinates, which then only serve maps."""
     zones: Mapping[str, str] = field(default_factory=dict)
     """The label that the company groups a stop by."""
+    other_depots: tuple[str, ...] = ()
+    """With these, the depot of a matrix stands for whichever is nearest."""
 
     def __post_init__(self) -> None:
         places = as_pairs(self.coordinates, "coordinates", "(x, y) by stop.")
         coordinates = {as_id(stop, "A stop"): _point(point, stop) for stop, point in places}
-        settle(self, depot=as_optional_id(self.depot, "The depot"), coordinates=coordinates)
+        labels = as_pairs(self.zones, "zones", "labels by stop.")
+        zones = {as_id(stop, "A stop"): as_id(zone, f'The zone of stop "{stop}"') for stop, zone in labels}
+        settle(self, depot=as_optional_id(self.depot, "The depot"), coordinates=coordinates, zones=zones)
 
     @classmethod
     def from_distances(cls, depot: str, km: Mapping[tuple[str, str], float]) -> Self:
@@ -87,18 +91,45 @@ class Geography:
     def has_distances(self) -> bool:
         return self.depot is not None and (self.roads is not None or self.depot in self.coordinates)
 
+    @property
+    def depots(self) -> list[str]:
+        return [] if self.depot is None else [self.depot, *self.other_depots]
+
+    def _with_one_depot(self, matrix: FloatArray) -> FloatArray:
+        """The depots' rows and columns, which come first, as one with the least of each."""
+        if not (n := len(self.other_depots)):
+            return matrix
+        merged = matrix[n:, n:].copy()
+        merged[0], merged[:, 0] = matrix[: n + 1, n:].min(axis=0), matrix[n:, : n + 1].min(axis=1)
+        return merged
+
     def digest(self, stops: Iterable[str]) -> str:
-        """Equal for geographies that give equal distances among the depot and these stops."""
-        places = [(stop, self.coordinates.get(stop)) for stop in sorted({self.depot or "", *stops})]
+        """Equal for geographies that give equal distances and zones among the depot and these stops."""
+        places = [(s, self.coordinates.get(s), self.zones.get(s)) for s in sorted({*self.depots, *stops})]
         roads = None if self.roads is None else self.roads.digest
-        return hashlib.sha256(repr((self.depot, self.spherical, places, roads)).encode()).hexdigest()
+        return hashlib.sha256(repr((self.depots, self.spherical, places, roads)).encode()).hexdigest()
+
+    def points(self, stops: Sequence[str] | pd.Index) -> FloatArray:
+        """The stops as points in km, for finding near ones by straight lines. NaN for a stop without coordinates."""
+        placed, points = self._points
+        return np.asarray(points[placed.get_indexer(stops)])
+
+    @cached_property
+    def _points(self) -> tuple[pd.Index, FloatArray]:
+        points = np.array([*self.coordinates.values(), (np.nan, np.nan)])
+        if self.spherical:
+            lon, lat = np.radians(points.T)
+            on_globe = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+            points = EARTH_RADIUS_KM * np.column_stack(on_globe)
+        return pd.Index(list(self.coordinates), dtype="str"), points
 
     def km(self, stops: Sequence[str]) -> FloatArray | None:
         """Distances between the depot (first) and `stops`: infinite for no road, None if a place is unknown."""
         if self.depot is None:
             return None
-        places = [self.depot, *stops]
-        return self.km_between(places, places)
+        places = [*self.depots, *stops]
+        km = self.km_between(places, places)
+        return None if km is None else self._with_one_depot(km)
 
     def km_between(self, starts: Sequence[str], ends: Sequence[str]) -> FloatArray | None:
         if self.roads is not None:
@@ -111,15 +142,14 @@ class Geography:
 
     def minutes(self, stops: Sequence[str], speed: float) -> FloatArray | None:
         """Driving times: the road table's where it has them, otherwise km at `speed` km/h."""
-        km = self.km(stops)
-        if km is None or self.depot is None:
+        places = [*self.depots, *stops]
+        if self.depot is None or (km := self.km_between(places, places)) is None:
             return None
-        estimated = km * 60 / speed
-        if self.roads is None:
-            return estimated
-        places = [self.depot, *stops]
-        stated = self.roads.matrix(self.roads.minutes, places, places)
-        return np.where(np.isnan(stated) | np.isinf(km), estimated, stated)
+        minutes = km * 60 / speed
+        if self.roads is not None:
+            stated = self.roads.matrix(self.roads.minutes, places, places)
+            minutes = np.where(np.isnan(stated) | np.isinf(km), minutes, stated)
+        return self._with_one_depot(minutes)
 
     def plan_km(self, plan: Plan) -> float | None:
         """The length of a plan, or None if that of any leg is unknown."""

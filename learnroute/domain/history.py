@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from learnroute.domain.arrays import BoolArray, DateArray, FloatArray, IntArray
 from learnroute.domain.errors import InputError
@@ -106,9 +107,13 @@ class History:
         return np.asarray(self.visits["stop"].cat.codes, dtype=np.int64) + 1
 
     @cached_property
-    def stop_ids(self) -> list[str]:
+    def stop_index(self) -> pd.Index:
         """The stop of each code, from 1."""
-        return list(self.visits["stop"].cat.categories.tolist())
+        return self.visits["stop"].cat.categories
+
+    @cached_property
+    def stop_ids(self) -> list[str]:
+        return list(self.stop_index.tolist())
 
     @cached_property
     def demand(self) -> FloatArray:
@@ -116,8 +121,15 @@ class History:
 
     def nodes(self, stops: Sequence[str]) -> IntArray:
         """For each code, its node on a day with these stops, or -1 if it is absent that day."""
-        node_of = {stop: node for node, stop in enumerate(stops, start=1)}
-        return np.array([0, *(node_of.get(stop, -1) for stop in self.stop_ids)])
+        codes = self.stop_index.get_indexer(stops) + 1
+        nodes = np.full(len(self.stop_index) + 1, -1)
+        nodes[codes] = np.arange(1, len(stops) + 1)
+        nodes[0] = 0
+        return nodes
+
+    def by_day(self, values: NDArray[Any]) -> list[NDArray[Any]]:
+        """Values of the visits, in one array for each day."""
+        return np.split(values, np.flatnonzero(np.diff(self.day)) + 1) if len(values) else []
 
     def presence(self, stops: Sequence[str]) -> BoolArray:
         """Whether each node (rows) was visited on each day (columns). The depot always was."""
@@ -178,8 +190,7 @@ class History:
     def day_hashes(self) -> bytes:
         """32 bytes for each day, which depend on that day's rows alone."""
         rows = pd.util.hash_pandas_object(self.visits, index=False).to_numpy()
-        days = np.split(rows, np.flatnonzero(np.diff(self.day)) + 1) if len(rows) else []
-        return b"".join(hashlib.sha256(day.tobytes()).digest() for day in days)
+        return b"".join(hashlib.sha256(day.tobytes()).digest() for day in self.by_day(rows))
 
     def digest(self, start: int = 0, end: int | None = None) -> str:
         """Equal for equal stretches of days, however they were loaded."""

@@ -3,9 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from learnroute.domain.arrays import FloatArray, Tours
 from learnroute.domain.plans import Plan
+from learnroute.domain.problem import Vehicle
 from learnroute.domain.second_order import TripleCosts
+from learnroute.domain.zoning import Zoning
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +33,15 @@ class Preferences:
     parameters: Mapping[str, float] = field(default_factory=dict)
     """What the model fitted."""
     notes: tuple[str, ...] = ()
+    territories: Mapping[str, FloatArray] = field(default_factory=dict)
+    """By vehicle, what it costs on top of the arcs that this vehicle serves each node. Others serve any for nothing."""
+    zoning: Zoning | None = None
+    """The zones, if the model went by them."""
+    weekdays: bool = True
+    """False if the model found weekdays to be alike, and so did not keep them apart."""
+
+    def surcharges(self, vehicles: Sequence[Vehicle]) -> FloatArray | None:
+        """`territories` with a row for each of these vehicles, or None if there are none."""
+        if not self.territories:
+            return None
+        return np.array([self.territories.get(vehicle.name, np.zeros(len(self.stops))) for vehicle in vehicles])

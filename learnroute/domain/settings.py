@@ -1,8 +1,9 @@
 """Every choice that changes a proposal. The command line's options and their help are made from these fields."""
 
+import re
 from typing import Any, Literal, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from learnroute.domain.errors import InputError
 
@@ -29,12 +30,15 @@ class Settings(BaseModel):
     theta: float | None = Field(
         default=None, gt=0, le=1e6, description="sharpness of distance probabilities, per km (default: unit-free)"
     )
-    partition: Literal["weekday", "none"] = Field(default="weekday", description="whether weekdays are learned apart")
+    partition: Literal["auto", "weekday", "none"] = Field(
+        default="auto", description="whether weekdays are learned apart; auto is weekday, unless learned finds no cause"
+    )
     capacity: Literal["stated", "learned", "none"] = Field(
         default="stated", description="load limit: the fleet's, the one the planners keep to, or none"
     )
     use_vehicles: Literal["all", "at-most"] = Field(default="all", description="whether every vehicle gets a route")
     speed: float = Field(default=40.0, ge=0.1, description="km/h, where the distance table gives no minutes")
+    osrm: str | None = Field(default=None, description="an OSRM server for km, minutes and the map's lines")
     split_orders: bool = Field(default=False, description="spread an order that no vehicle holds over several")
     allow_unserved: bool = Field(default=False, description="leave out orders that do not fit, and list them")
     solver: Literal["pyvrp", "exact"] | None = Field(
@@ -56,6 +60,13 @@ class Settings(BaseModel):
         if isinstance(values, dict) and "model" not in values and any(name in values for name in MARKOV_ONLY):
             return {**values, "model": "markov"}
         return values
+
+    @field_validator("osrm")
+    @classmethod
+    def _check_address(cls, address: str | None) -> str | None:
+        if address is not None and not re.fullmatch(r"https?://[^\s@?#]+", address):
+            raise ValueError("give its address, as in http://127.0.0.1:5001, with no password")
+        return address
 
     @model_validator(mode="after")
     def _check_combination(self) -> Self:
@@ -80,7 +91,7 @@ class Settings(BaseModel):
     def baseline(self, model: Literal["last-plan", "distance"]) -> "Settings":
         """A yardstick model under the same rules, so that the comparison is fair."""
         shared = {"partition", "capacity", "use_vehicles", "speed", "split_orders", "allow_unserved", "seed"}
-        return Settings(model=model, **self.model_dump(include=shared | {"iterations", "time_limit"}))
+        return Settings(model=model, **self.model_dump(include=shared | {"osrm", "iterations", "time_limit"}))
 
 
 def flag(name: str) -> str:

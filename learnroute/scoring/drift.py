@@ -43,7 +43,7 @@ def alerts(history: History, arc_differences: Mapping[dt.date, float]) -> list[A
 
 def customer_change(history: History) -> dict[dt.date, float]:
     """For each day, the Jaccard distance in percent from its stops to those of the last like days, by the median."""
-    stops = [set(codes.tolist()) for codes in np.split(history.code, np.flatnonzero(np.diff(history.day)) + 1)]
+    stops = [set(codes.tolist()) for codes in history.by_day(history.code)]
     change = {}
     for n, day in enumerate(history.dates.tolist()):
         like = np.flatnonzero(history.weekdays[:n] == day.weekday())[-_LIKE_DAYS:]

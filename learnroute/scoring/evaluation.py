@@ -13,19 +13,28 @@ from learnroute.domain.geography import Geography
 from learnroute.domain.outcome import FIGURES, Outcome
 from learnroute.domain.plans import Plan
 from learnroute.domain.proposal import Proposal
-from learnroute.scoring.metrics import arc_difference, route_difference
+from learnroute.scoring.crews import Served
+from learnroute.scoring.metrics import arc_difference, challenge_scores, route_difference
 
 
-def evaluate(proposal: Proposal, actual: Plan | None, geography: Geography) -> Outcome:
+def evaluate(proposal: Proposal, actual: Plan | None, geography: Geography, served: Served | None = None) -> Outcome:
     if actual is None:
         return Outcome(proposal)
     plan = proposal.plan
-    return Outcome(proposal, arc_difference(plan, actual), route_difference(plan, actual), geography.plan_km(actual))
+    return Outcome(
+        proposal,
+        arc_difference=arc_difference(plan, actual),
+        route_difference=route_difference(plan, actual),
+        actual_km=geography.plan_km(actual),
+        wrong_driver=served.wrong_share(proposal) if served else None,
+        challenge_scores=challenge_scores(plan, actual, geography),
+    )
 
 
 def summarise(outcomes: Sequence[Outcome]) -> dict[str, Any]:
-    """The number of days and of infeasible days, and each figure's mean over the days that have it."""
+    """The number of days and of infeasible days, and each figure's mean over the days, or routes, that have it."""
     known = {name: [outcome.figures[name] for outcome in outcomes if name in outcome.figures] for name in FIGURES}
+    known["challenge_score"] = [score for outcome in outcomes for score in outcome.challenge_scores]
     return {
         "days": len(outcomes),
         "infeasible_days": sum(not outcome.proposal.feasible for outcome in outcomes),

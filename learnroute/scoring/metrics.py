@@ -1,7 +1,10 @@
-"""How far a proposed plan is from the actual one: the paper's two measures, in percent."""
+"""How far a proposed plan is from the actual one: the paper's two measures, in percent, and the challenge score."""
 
 from collections.abc import Iterable
 
+import numpy as np
+
+from learnroute.domain.geography import Geography
 from learnroute.domain.given import expect
 from learnroute.domain.plans import Plan
 
@@ -32,6 +35,25 @@ def route_difference(proposed: Plan, actual: Plan) -> float:
 def expected_route_difference(proposed: Plan, scenarios: Iterable[tuple[Plan, float]]) -> float:
     """The route difference from each plan that the planners might make, weighted by its chance."""
     return sum(weight * route_difference(proposed, scenario) for scenario, weight in scenarios)
+
+
+def challenge_scores(proposed: Plan, actual: Plan, geography: Geography) -> tuple[float, ...]:
+    """The score of Amazon's Last Mile Routing Challenge, by km, for each route that has the stops of an actual one.
+
+    It is the sequence deviation times the cost per edit, and 0 for the driver's own order.
+    """
+    driven = {tuple(sorted(route.stops)): route.stops for route in actual.routes}
+    scores = []
+    for route in proposed.routes:
+        stops = driven.get(tuple(sorted(route.stops)), ())
+        if len(stops) < 2 or (km := geography.km(stops)) is None or not np.isfinite(km).all():
+            continue
+        position = {stop: n for n, stop in enumerate(stops, start=1)}
+        ours, theirs = np.array([position[stop] for stop in route.stops]), np.arange(1, len(stops) + 1)
+        deviation = 2 * (np.abs(np.diff(ours)) - 1).sum() / (len(stops) * (len(stops) - 1))
+        edits = km[theirs, ours][ours != theirs]
+        scores.append(float(deviation * edits.mean() / km.std()) if edits.any() else 0.0)
+    return tuple(scores)
 
 
 def _expect_plans(proposed: object, actual: object) -> None:

@@ -11,7 +11,7 @@ from learnroute.domain.plans import Plan
 from learnroute.domain.preferences import Preferences
 from learnroute.rules.diagnosis import evident_causes
 from learnroute.rules.rules import Rules
-from learnroute.solvers import exact, heuristic, local_search
+from learnroute.solvers import exact, heuristic, local_search, pinned
 from learnroute.solvers.solution import Solution, arc_cost
 
 SMALL_DAY = 50
@@ -34,7 +34,11 @@ def solve(rules: Rules, preferences: Preferences, regrouping: Regrouping | None 
     wants_proof = settings.solver == "exact" or (settings.solver is None and by_default)
     proving = wants_proof and n_stops <= exact.MAX_STOPS
 
-    tours = _far_end_first(_first_order(rules, preferences, regrouping), rules, preferences.cost)
+    if rounds := pinned.rounds(rules.problem):
+        tours = pinned.solve(rules, preferences, rounds, _first_order)
+    else:
+        tours = _first_order(rules, preferences, regrouping)
+    tours = _far_end_first(tours, rules, preferences.cost)
     if preferences.triples is not None and any(tours):
         tours = local_search.improve(tours, preferences.triples, preferences.cost, rules, 0 if proving else _KICKS)
     if proving:
@@ -45,26 +49,32 @@ def solve(rules: Rules, preferences: Preferences, regrouping: Regrouping | None 
     return Solution(tours)
 
 
-def _first_order(rules: Rules, preferences: Preferences, regrouping: Regrouping | None) -> Tours:
+def _first_order(rules: Rules, preferences: Preferences, regrouping: Regrouping | None = None) -> Tours:
+    cost, surcharges = preferences.cost, preferences.surcharges(rules.problem.vehicles)
     size = _SHORTLIST if regrouping else 1
-    tours, *others = heuristic.shortlist(rules, preferences.cost, preferences.start, size)
+    tours, *others = heuristic.shortlist(rules, cost, preferences.start, surcharges, size=size)
     if rules.allow(tours):
-        return _best_grouped([tours, *filter(rules.allow, others)], preferences, regrouping) if regrouping else tours
+        if regrouping is None:
+            return tours
+        return _best_grouped([tours, *filter(rules.allow, others)], preferences, surcharges, regrouping)
     if not evident_causes(rules):
         # A tight day may well have a valid plan. Look harder, and from elsewhere, before saying that it has none.
         effort = 5 * heuristic.iterations_for(rules)
         harder = replace(rules, settings=rules.settings.model_copy(update={"iterations": effort}))
-        if rules.allow(second := heuristic.solve(harder, preferences.cost)):
+        if rules.allow(second := heuristic.solve(harder, cost, None, surcharges)):
             return second
-    return heuristic.solve(rules, preferences.cost, optional=True) if rules.settings.allow_unserved else tours
+    return heuristic.solve(rules, cost, None, surcharges, optional=True) if rules.settings.allow_unserved else tours
 
 
-def _best_grouped(shortlist: list[Tours], preferences: Preferences, regrouping: Regrouping) -> Tours:
+def _best_grouped(
+    shortlist: list[Tours], preferences: Preferences, surcharges: FloatArray | None, regrouping: Regrouping
+) -> Tours:
     """Arc costs cannot see who rides with whom. Among good plans, weigh in the route difference to be expected."""
 
     def edits(tours: Tours) -> float:
         plan = Plan.of([preferences.stops[node] for node in tour] for tour in tours if tour)
-        return arc_cost(tours, preferences.cost) + len(plan.arcs) * regrouping(plan) / 100
+        astray = 0 if surcharges is None else sum(surcharges[n, tour].sum() for n, tour in enumerate(tours))
+        return arc_cost(tours, preferences.cost) + astray + len(plan.arcs) * regrouping(plan) / 100
 
     cheapest_by_grouping = {frozenset(map(frozenset, tours)): tours for tours in reversed(shortlist)}
     return min(cheapest_by_grouping.values(), key=edits)

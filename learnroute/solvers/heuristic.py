@@ -20,6 +20,7 @@ from pyvrp.stop import MaxIterations, MultipleCriteria, NoImprovement, StoppingC
 
 from learnroute.domain.arrays import FloatArray, IntArray, Tours
 from learnroute.rules.rules import Rules
+from learnroute.solvers.profiles import Profiles
 from learnroute.solvers.start import by_assignment, fit_to_fleet
 
 # We check every plan ourselves and say why it is infeasible, which is all that these would hint at.
@@ -47,17 +48,36 @@ def iterations_for(rules: Rules) -> int:
     return rules.settings.iterations or min(max(40 * len(rules.problem.orders), 1_000), 30_000)
 
 
-def solve(rules: Rules, cost: FloatArray, start: Tours | None = None, *, optional: bool = False) -> Tours:
-    """The cheapest routes found. With `optional` orders, a valid plan that serves as many as it can."""
-    return shortlist(rules, cost, start, 1, optional=optional)[0]
+def solve(
+    rules: Rules,
+    cost: FloatArray,
+    start: Tours | None = None,
+    surcharges: FloatArray | None = None,
+    *,
+    optional: bool = False,
+) -> Tours:
+    """The cheapest routes found. With `optional` orders, a valid plan that serves as many as it can.
+
+    `surcharges` are what each vehicle (rows) pays on top of `cost` for serving each node.
+    """
+    return shortlist(rules, cost, start, surcharges, size=1, optional=optional)[0]
 
 
-def shortlist(rules: Rules, cost: FloatArray, start: Tours | None, size: int, *, optional: bool = False) -> list[Tours]:
+def shortlist(
+    rules: Rules,
+    cost: FloatArray,
+    start: Tours | None,
+    surcharges: FloatArray | None,
+    *,
+    size: int,
+    optional: bool = False,
+) -> list[Tours]:
     """The cheapest routes found, and after them the next best that the search came across."""
     settings = rules.settings
     deadline = time.monotonic() + (settings.time_limit or math.inf)
-    prices = _prices(cost, rules)
-    data = _problem_data(rules, prices, optional)
+    fleet = Profiles.of(rules, cost, surcharges)
+    prices, tolls = _prices(cost, fleet.surcharges, rules)
+    data = _problem_data(rules, fleet, prices, tolls, optional)
     rng = pyvrp.RandomNumberGenerator(seed=settings.seed)
     search, penalties = _local_search(data, rng), _penalties(data, optional)
     if optional:
@@ -68,7 +88,8 @@ def shortlist(rules: Rules, cost: FloatArray, start: Tours | None, size: int, *,
         starts = [start]
         if data.num_clients >= _MANY_STOPS:
             starts.append(by_assignment(prices, data.num_vehicles, ties_to=start))
-        firsts = [_from_tours(fit_to_fleet(tours, rules, prices.astype(float)), rules, data) for tours in starts]
+        fitted = (fit_to_fleet(tours, rules, prices.astype(float), surcharges) for tours in starts)
+        firsts = [_from_tours(tours, fleet.kinds, data) for tours in fitted]
     found = _Found(size, penalties.max_cost_evaluator())
     for first in firsts:
         found.add(first)
@@ -83,7 +104,7 @@ def shortlist(rules: Rules, cost: FloatArray, start: Tours | None, size: int, *,
     pyvrp.IteratedLocalSearch(data, penalties, search, found.ranked()[0], params).run(
         MultipleCriteria(criteria), collect_stats=False
     )
-    return [_to_tours(solution, rules) for solution in found.ranked()]
+    return [_to_tours(solution, fleet.kinds) for solution in found.ranked()]
 
 
 class _Found(pyvrp.IteratedLocalSearchCallbacks):
@@ -125,14 +146,16 @@ def _local_search(data: pyvrp.ProblemData, rng: pyvrp.RandomNumberGenerator) -> 
     return search
 
 
-def _prices(cost: FloatArray, rules: Rules) -> IntArray:
+def _prices(cost: FloatArray, surcharges: FloatArray, rules: Rules) -> tuple[IntArray, IntArray]:
+    """The costs and the surcharges in whole numbers, on one scale."""
     usable = ~rules.travel.blocked & ~np.eye(len(cost), dtype=bool)
     prices = np.where(usable, cost, 0.0)
     # Each stop is left exactly once, so its cheapest way out is a constant that would only waste resolution.
     prices[1:] -= np.where(usable, prices, prices.max()).min(axis=1, keepdims=True)[1:]
     prices[~usable] = 0
-    prices *= DEAREST_ARC / (prices.max() or 1)
-    return np.where(rules.travel.blocked, _NO_ROAD, prices.round()).astype(np.int64)
+    scale = DEAREST_ARC / (prices.max() + surcharges.max() or 1)
+    prices = np.where(rules.travel.blocked, _NO_ROAD, (scale * prices).round())
+    return prices.astype(np.int64), (scale * surcharges).round().astype(np.int64)
 
 
 def _penalties(data: pyvrp.ProblemData, optional: bool) -> pyvrp.PenaltyManager:
@@ -151,7 +174,9 @@ def _max_penalty(loads: IntArray) -> float:
     return float(min(_PROHIBITIVE, 1e17 / max(loads.sum(), 100 * _FOREVER)))
 
 
-def _problem_data(rules: Rules, prices: IntArray, optional: bool) -> pyvrp.ProblemData:
+def _problem_data(
+    rules: Rules, fleet: Profiles, prices: IntArray, tolls: IntArray, optional: bool
+) -> pyvrp.ProblemData:
     problem = rules.problem
     cargoes = [cargo for rule in rules.in_force for cargo in rule.cargo()]
     clients = [
@@ -167,7 +192,7 @@ def _problem_data(rules: Rules, prices: IntArray, optional: bool) -> pyvrp.Probl
         for node, order in enumerate(problem.orders, start=1)
     ]
     types = []
-    for kind in rules.kinds:
+    for kind in fleet.kinds:
         vehicle = problem.vehicles[kind[0]]
         types.append(
             pyvrp.VehicleType(
@@ -176,14 +201,16 @@ def _problem_data(rules: Rules, prices: IntArray, optional: bool) -> pyvrp.Probl
                 fixed_cost=-_IDLE_VEHICLE if rules.settings.use_vehicles == "all" else 0,
                 tw_early=_seconds_up(vehicle.earliest),
                 tw_late=max(_seconds_down(vehicle.shift_end), _seconds_up(vehicle.earliest)),
+                profile=fleet.profile[kind[0]],
             )
         )
-    distances: Any = prices  # PyVRP's stubs give NumPy's type arguments in the wrong order
+    # PyVRP's stubs give NumPy's type arguments in the wrong order.
+    distances: Any = [prices + toll - np.diag(toll) for toll in tolls]
     durations: Any = np.zeros_like(prices)
     if problem.is_timed:
         durations = np.ceil(np.minimum(rules.travel.minutes * 60, _FOREVER) - 1e-6).astype(np.int64)
     locations = [pyvrp.Location(0, 0) for _ in problem.labels]
-    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, [distances], [durations])
+    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, distances, [durations] * len(tolls))
 
 
 def _seconds_up(minutes: float) -> int:
@@ -194,19 +221,19 @@ def _seconds_down(minutes: float) -> int:
     return math.floor(minutes * 60 + 1e-6) if math.isfinite(minutes) else np.iinfo(np.int64).max
 
 
-def _from_tours(tours: Tours, rules: Rules, data: pyvrp.ProblemData) -> pyvrp.Solution:
+def _from_tours(tours: Tours, kinds: list[list[int]], data: pyvrp.ProblemData) -> pyvrp.Solution:
     routes = [
         pyvrp.Route(data, [node - 1 for node in tours[vehicle]], vehicle_type)
-        for vehicle_type, kind in enumerate(rules.kinds)
+        for vehicle_type, kind in enumerate(kinds)
         for vehicle in kind
         if tours[vehicle]
     ]
     return pyvrp.Solution(data, routes)
 
 
-def _to_tours(solution: pyvrp.Solution, rules: Rules) -> Tours:
-    tours: Tours = [[] for _ in rules.problem.vehicles]
-    free = [iter(kind) for kind in rules.kinds]
+def _to_tours(solution: pyvrp.Solution, kinds: list[list[int]]) -> Tours:
+    tours: Tours = [[] for kind in kinds for _ in kind]
+    free = [iter(kind) for kind in kinds]
     for route in solution.routes():
         tours[next(free[route.vehicle_type()])] = [activity.idx + 1 for activity in route if activity.is_client()]
     return tours

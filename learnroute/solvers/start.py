@@ -12,15 +12,19 @@ from learnroute.rules.rules import Rules
 from learnroute.solvers.insertion import insert
 
 
-def fit_to_fleet(tours: Tours, rules: Rules, cost: FloatArray) -> Tours:
+def fit_to_fleet(tours: Tours, rules: Rules, cost: FloatArray, surcharges: FloatArray | None) -> Tours:
     """One tour per vehicle. The shortest are dissolved if there are too many; the search repairs the rest."""
     vehicles = rules.problem.vehicles
     ranked = sorted(tours, key=len, reverse=True)
     kept = insert(ranked[: len(vehicles)], [node for tour in ranked[len(vehicles) :] for node in tour], cost)
     kept += [[] for _ in range(len(vehicles) - len(kept))]
-    if rules.fleet_is_uniform:
+    if rules.fleet_is_uniform and surcharges is None:
         return kept
-    misfit = np.array([[not rules.fits(vehicle, tour) for tour in kept] for vehicle in vehicles])
+    misfit = np.zeros((len(vehicles), len(kept)))
+    for kind in rules.kinds:
+        misfit[kind] = [not rules.fits(vehicles[kind[0]], tour) for tour in kept]
+    if surcharges is not None:
+        misfit += np.column_stack([surcharges[:, tour].sum(axis=1) for tour in kept]) / (surcharges.sum() + 1)
     return [kept[n] for n in linear_sum_assignment(misfit)[1]]
 
 

@@ -5,11 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from learnroute.domain.arrays import BoolArray, FloatArray, IntArray
+from learnroute.domain.arrays import BoolArray, IntArray
 from learnroute.domain.history import History, arcs
 from learnroute.domain.problem import Problem
+from learnroute.models.learned.candidates import both_ways
+from learnroute.models.ranking import best
 
-NEAREST = 6
 HABITUAL = 8
 _HALF_LIFE_DAYS = 28
 
@@ -38,7 +39,7 @@ class Evidence:
 
     @classmethod
     def gather(cls, problem: Problem, history: History, also: BoolArray) -> Self:
-        """Candidates are the depot's arcs, each stop's nearest and most habitual neighbours, and those in `also`."""
+        """Candidates are the depot's arcs, each stop's most habitual neighbours, and those in `also`."""
         size, n_days = len(problem.labels), len(history)
         node = history.nodes(problem.stops)[history.code]
         kept = np.flatnonzero(node > 0)
@@ -47,13 +48,7 @@ class Evidence:
 
         habit = np.zeros((size, size))
         np.add.at(habit, shortcuts[:2], (0.5 ** (history.ages(problem.date) / _HALF_LIFE_DAYS))[shortcuts[2]])
-        chosen = also | _best(habit, HABITUAL)
-        if problem.km is not None:
-            chosen |= _best(1 / (1 + problem.km), NEAREST)
-        chosen[0] = True
-        chosen |= chosen.T
-        np.fill_diagonal(chosen, False)
-        start, end = np.nonzero(chosen)
+        start, end = both_ways(also | best(habit, HABITUAL))
         number = np.full((size, size), -1)
         number[start, end] = np.arange(len(start))
 
@@ -84,10 +79,3 @@ class Evidence:
             present=present,
             route=routes.astype(np.int64),
         )
-
-
-def _best(scores: FloatArray, n: int) -> BoolArray:
-    """Each row's `n` highest positive scores, off the diagonal, with any that tie for the last place."""
-    scores = np.where(np.eye(len(scores), dtype=bool), 0, scores)
-    place = max(len(scores) - n, 0)
-    return np.asarray((scores >= np.partition(scores, place, axis=1)[:, [place]]) & (scores > 0))

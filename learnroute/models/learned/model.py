@@ -1,47 +1,60 @@
-"""The learned model: the classifier's chances for the day's candidate arcs, as costs."""
+"""The learned model: the chances of the day's candidate arcs and who usually serves its stops, as costs."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from learnroute.domain.arrays import FloatArray
-from learnroute.domain.partition import Past, partition
+from learnroute.domain.partition import Past
 from learnroute.domain.preferences import Preferences
 from learnroute.domain.problem import Problem
 from learnroute.domain.settings import Settings
-from learnroute.models import distance, markov
-from learnroute.models.learned.features import DayFeatures
+from learnroute.models import distance, markov, territories
+from learnroute.models.learned.classifier import LEAST_CHANCE
+from learnroute.models.learned.eve import MEMORY_DAYS, Eve, Record
+from learnroute.models.learned.fit import Fit
+from learnroute.models.learned.judging import Judgement, habit_cost
 from learnroute.models.learned.precedents import precedents
-from learnroute.models.learned.training import MEMORY_DAYS, TRAINING_DAYS, classifier_for
+from learnroute.models.learned.training import TRAINING_DAYS, fit_for
+from learnroute.solvers import pinned
 
 DAYS_NEEDED = MEMORY_DAYS + TRAINING_DAYS + 14
 """Older days than these have no effect."""
 
 
 def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
-    classifier = classifier_for(problem, past, settings)
-    if classifier is None:
+    rounds = pinned.rounds(problem)
+    fit = fit_for(problem, past, settings, pinned=bool(rounds))
+    if fit is None:
         note = "History is still too short for the learned model, so the Markov model was used."
         return replace(markov.estimate(problem, past, settings), notes=(note,))
 
-    day = DayFeatures(problem, partition(past.all_days.latest(MEMORY_DAYS), problem.date, settings))
-    chance = classifier.chances(day.candidates())
-    confidence = classifier.confidence(chance)
+    approach = fit.approach
+    record = Record.of(approach, past.all_days.latest(MEMORY_DAYS), problem.stops, problem.geography)
+    eve = Eve(record, problem.date)
+    judgement = _round_by_round(fit, eve, problem, rounds) if rounds and approach.zones else fit.judge(eve, problem)
+    confidence = fit.confidence(judgement.chance)
+    recent_plans = precedents(problem, eve.past, confidence) if approach.stops and not rounds else []
+    claims = {} if rounds else territories.costs(problem, record.history, record.zoning, weekdays=approach.weekdays)
     return Preferences(
         stops=problem.labels,
-        probability=np.exp(distance.normalise(np.log(chance))),
-        cost=distance.trade_off(habit_cost(chance), problem, settings.beta),
+        probability=np.exp(distance.normalise(np.log(judgement.chance))),
+        cost=distance.trade_off(judgement.cost, problem, settings.beta),
         confidence=confidence,
-        precedents=[(plan, settings.beta * weight) for plan, weight in precedents(problem, past, confidence)],
-        start=day.patched,
-        parameters=classifier.coefficients,
+        start=judgement.start,
+        precedents=[(plan, settings.beta * weight) for plan, weight in recent_plans],
+        parameters=fit.parameters,
+        territories={vehicle: settings.beta * row for vehicle, row in claims.items()},
+        zoning=record.zoning,
+        weekdays=approach.weekdays,
     )
 
 
-def habit_cost(chance: FloatArray) -> FloatArray:
-    """2(1 − √p), midway between −log p and 1 − p.
-
-    Under −log p, a repair for capacity gives up several sure arcs to avoid one unlikely arc. 1 − p counts the expected
-    edits exactly, but cannot tell an unlikely arc from an absurd one, and so groups stops worse.
-    """
-    return np.asarray(2 * (1 - np.sqrt(chance)))
+def _round_by_round(fit: Fit, eve: Eve, problem: Problem, rounds: list[pinned.Round]) -> Judgement:
+    """Where pins decide who gets which stops, a zone's only rivals are those of the same vehicle."""
+    chance = np.full((len(problem.labels),) * 2, LEAST_CHANCE)
+    whole = Judgement(chance, habit_cost(chance), [])
+    for part in rounds:
+        its, arcs = fit.judge(eve, part.problem), np.ix_(part.nodes, part.nodes)
+        whole.chance[arcs], whole.cost[arcs] = its.chance, its.cost
+        whole.start.append([int(part.nodes[node]) for tour in its.start for node in tour])
+    return whole

@@ -1,81 +1,105 @@
-"""Fitting the classifier once a week, on past days that are each seen as they were seen on their own eve."""
+"""Fitting once a week: first the order of zones, then the arcs between stops, then how sure a proposed leg is."""
 
 import datetime as dt
-import hashlib
 import threading
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 from cachetools import LRUCache
 
+from learnroute.domain.arrays import IntArray
+from learnroute.domain.digest import digest
 from learnroute.domain.geography import Geography
-from learnroute.domain.history import History, arcs
-from learnroute.domain.partition import Past, partition
-from learnroute.domain.problem import Order, Problem, Vehicle
+from learnroute.domain.history import History
+from learnroute.domain.partition import Past
+from learnroute.domain.problem import Problem
 from learnroute.domain.settings import Settings
+from learnroute.models.learned.approach import Approach
+from learnroute.models.learned.calibration import Calibration
 from learnroute.models.learned.classifier import Classifier, Example
-from learnroute.models.learned.features import DayFeatures
+from learnroute.models.learned.eve import MEMORY_DAYS, Record
+from learnroute.models.learned.fit import Fit
+from learnroute.models.learned.judging import Judgement, plan_zones
+from learnroute.models.learned.lessons import Lesson, lessons
+from learnroute.models.learned.zones import ZonePlan
 
-MEMORY_DAYS = 365
-"""How many earlier days a day's features look at."""
 TRAINING_DAYS = 180
-LEAST_DAYS = 5
-_ENOUGH_STOPS = 6_000
+_LEAST_DAYS = 5
 _WARM_UP_DAYS = 7
+"""The first days have too little before them to show what habits of stops are worth."""
+_LEAST_FOR_ZONES = 200
+_ENOUGH_STOPS = 6_000
+_ENOUGH_ZONES = 6_000
+_ENOUGH_TO_CALIBRATE = 3_000
+_MOST_HELD_OUT = 0.4
+_QUICK_SEARCH = 50
 
-# The days of a backfill share most of their examples, and all days of a week share their fit.
 _lock = threading.Lock()
-_examples: LRUCache[str, Example] = LRUCache(300_000, getsizeof=lambda examples: min(len(examples.driven), 300_000))
-_classifiers: LRUCache[str, Classifier] = LRUCache(64)
+_fits: LRUCache[str, Fit] = LRUCache(64)
 
 
-def classifier_for(problem: Problem, past: Past, settings: Settings) -> Classifier | None:
-    """The fit on the days before this week's Monday, or None while there are too few of them."""
-    history, geography = past.all_days, problem.geography
-    monday = problem.date - dt.timedelta(problem.date.weekday())
-    days = _training_days(history, monday)
-    if len(days) < LEAST_DAYS:
+def fit_for(problem: Problem, past: Past, settings: Settings, *, pinned: bool) -> Fit | None:
+    """The fit that all days of this week share, or None while history is too short for one."""
+    history = _to_learn_from(problem, past, settings)
+    if history is None:
         return None
-
-    def key(first: int, last: int, places: Iterable[str]) -> str:
-        seen = history.digest(max(first - MEMORY_DAYS, 0), last + 1)
-        return hashlib.sha256(f"{seen}{geography.digest(places)}{settings.partition}".encode()).hexdigest()[:24]
-
-    def examples(day: int) -> Example:
-        if (found := _examples.get(name := key(day, day, geography.coordinates))) is None:
-            found = _examples[name] = _replay(history, day, geography, settings)
-        return found
-
     # A customer who is new this week does not change the fit.
-    seen_stops = history.visits["stop"][(history.day >= days[0] - MEMORY_DAYS) & (history.day <= days[-1])].unique()
-    name = f"fit-{key(days[0], days[-1], seen_stops)}"
+    places = problem.geography.digest(history.visits["stop"].unique().tolist())
+    name = f"fit-{digest(history.digest(), places, settings.partition, str(pinned))}"
     with _lock:
-        if name not in _classifiers:
+        if name not in _fits:
             stored = past.cache.get(name) if past.cache else None
-            _classifiers[name] = Classifier.load(stored) if stored else Classifier.fit([examples(day) for day in days])
+            _fits[name] = Fit.load(stored) if stored else _train(history, problem.geography, settings, pinned)
         if past.cache:
-            past.cache.put(name, _classifiers[name].dump())
-        return _classifiers[name]
+            past.cache.put(name, _fits[name].dump())
+        return _fits[name]
 
 
-def _training_days(history: History, before: dt.date) -> list[int]:
-    """The latest days, but no more than it takes to see enough stops, so a large company trains on about a week."""
-    days = np.flatnonzero(history.ages(before) > 0)[_WARM_UP_DAYS:][-TRAINING_DAYS:]
-    stops_since = np.cumsum(history.stops_per_day[days][::-1])
-    return list(days[-max(int((stops_since <= _ENOUGH_STOPS).sum()), LEAST_DAYS) :].tolist())
+def _to_learn_from(problem: Problem, past: Past, settings: Settings) -> History | None:
+    """The days before this week's Monday. Zones can be learned from a few days, so at first all of those count."""
+    everything = past.all_days
+    history = everything.before(problem.date - dt.timedelta(problem.date.weekday()))
+    if len(history) >= _WARM_UP_DAYS + _LEAST_DAYS:
+        return history.latest(MEMORY_DAYS + TRAINING_DAYS)
+    enough = len(everything) > 2 and len(everything.visits) >= _LEAST_FOR_ZONES
+    return everything if enough and Approach.choose(everything, problem.geography, settings).zones else None
 
 
-def _replay(history: History, day: int, geography: Geography, settings: Settings) -> Example:
-    position = np.arange(len(history))
-    earlier, that_day = (
-        history.select((position < day) & (position >= day - MEMORY_DAYS)),
-        history.select(position == day),
-    )
-    demands = that_day.visits.assign(demand=that_day.demand).groupby("stop", observed=True)["demand"].sum()
-    vehicles = [Vehicle(str(number)) for number in range(that_day.routes_per_day[0])]
-    problem = Problem(history.dates[day].item(), [Order(*order) for order in demands.items()], vehicles, geography)
+def _train(history: History, geography: Geography, settings: Settings, pinned: bool) -> Fit:
+    approach = Approach.choose(history, geography, settings)
+    record = Record.of(approach, history, (), geography)
+    warm_up = 1 if approach.zones else _WARM_UP_DAYS
+    for_stops = _latest_days(history.stops_per_day, _ENOUGH_STOPS, warm_up)
+    for_zones = _latest_days(record.coarse.stops_per_day, _ENOUGH_ZONES, warm_up) if approach.zones else for_stops
+    everything = lessons(record, geography, max(for_stops, for_zones, key=len), by_route=pinned and approach.zones)
+    taught = [lesson for lesson in everything if lesson.eve.date >= history.dates[for_stops[0]].item()]
 
-    candidates = DayFeatures(problem, partition(earlier, problem.date, settings)).candidates()
-    driven = np.zeros((len(problem.labels),) * 2, dtype=bool)
-    driven[arcs(that_day.nodes(problem.stops)[that_day.code], that_day.first, that_day.day)[:2]] = True
-    return Example(candidates, driven[candidates.start, candidates.end])
+    zones = Classifier.fit([lesson.zone_example for lesson in everything]) if approach.zones else None
+    plans = [
+        plan_zones(lesson.eve, lesson.zoned, zones.chances(lesson.zone_example.candidates), _QUICK_SEARCH)
+        if zones
+        else None
+        for lesson in taught
+    ]
+    examples = [lesson.stop_example(plan) for lesson, plan in zip(taught, plans, strict=True)]
+    return Fit(approach, zones, Classifier.fit(examples), _calibrate(taught, plans, examples))
+
+
+def _calibrate(taught: Sequence[Lesson], plans: Sequence[ZonePlan | None], examples: Sequence[Example]) -> Calibration:
+    """Plan the latest lessons with a classifier that has seen only the others, and see which legs were driven."""
+    legs_since = np.cumsum([len(lesson.problem.orders) for lesson in reversed(taught)])
+    held_out = max(min(int((legs_since <= _ENOUGH_TO_CALIBRATE).sum()), int(_MOST_HELD_OUT * len(taught))), 1)
+    classifier = Classifier.fit(examples[:-held_out])
+    chances, outcomes = [], []
+    for lesson, plan, example in list(zip(taught, plans, examples, strict=True))[-held_out:]:
+        judgement = Judgement.of(lesson.eve, lesson.problem, classifier.chances(example.candidates), plan)
+        for tour in filter(None, judgement.sketch(lesson.problem, _QUICK_SEARCH)):
+            legs = [0, *tour], [*tour, 0]
+            chances.append(judgement.chance[legs])
+            outcomes.append(lesson.driven[legs])
+    return Calibration.fit(np.concatenate(chances), np.concatenate(outcomes))
+
+
+def _latest_days(stops_a_day: IntArray, enough: int, warm_up: int) -> range:
+    usable = range(warm_up, len(stops_a_day))[-TRAINING_DAYS:]
+    return usable[-max(int((stops_a_day[::-1].cumsum() <= enough).sum()), _LEAST_DAYS) :]

@@ -9,7 +9,7 @@ import pytest
 from benchmarks.company import Company, synthetic_files
 from learnroute import Geography, History, Plan, Settings, learn, propose, synthetic
 from learnroute.domain.period import Period
-from learnroute.models.learned import training
+from learnroute.models.learned import lessons, training
 from learnroute.rules.limits import usual_limit
 from learnroute.scoring.evaluation import summarise
 from learnroute.storage.cache import FileCache
@@ -27,8 +27,8 @@ def stored(tables, folder):
 
 
 def forget():
-    training._examples.clear()
-    training._classifiers.clear()
+    lessons._examples.clear()
+    training._fits.clear()
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +107,7 @@ def test_a_fit_read_back_from_the_cache_gives_the_same_chances(steady, tmp_path)
     first = day.estimate(Settings())
     forget()
     assert np.array_equal(day.estimate(Settings()).cost, first.cost)
-    assert not training._examples
+    assert not lessons._examples
 
 
 def test_last_plan_drops_inserts_and_repairs():
