@@ -82,13 +82,13 @@ def ingest(
 
 def understand(tables: Sequence[Table]) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """The tables by kind as an empty store would take them, and the warnings."""
-    batch = assemble(tables, known={}, depot=None)
+    batch = assemble(tables, known={})
     if not batch.tables:
         raise InputError(f"{tables[0].description} It has a header but no rows.")
     warnings = list(batch.warnings)
     if "stops" in batch.tables:
         stops = batch.tables["stops"].set_index("stop").reindex(columns=list(COORDINATES))
-        warnings += oddities(stops.assign(depot=stops.index == batch.depot))
+        warnings += oddities(stops.assign(depot=stops.index.isin(batch.depots)))
     return {kind: _own_columns(kind, rows) for kind, rows in batch.tables.items()}, warnings
 
 
@@ -128,7 +128,7 @@ def _own_columns(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def as_stored(snapshot: Snapshot, tables: Sequence[Table], spellings: Mapping[str, list[str]] | None = None) -> Batch:
-    """The tables with the store's depot and spellings, or else those given."""
+    """The tables with the store's depots and spellings, or else those given."""
     stops, fleet = snapshot.table("stops"), snapshot.table("fleet")
     recent = snapshot.table("routes", snapshot.dates("routes")[-_RECENT_DAYS:], ["date", "vehicle", "driver"])
     known = {name: [*recent[name].dropna().unique(), *fleet[name].dropna()] for name in ("vehicle", "driver")}
@@ -137,7 +137,7 @@ def as_stored(snapshot: Snapshot, tables: Sequence[Table], spellings: Mapping[st
     ]
     known["stop"] += [*snapshot.table("distances", None, ["from"])["from"].unique(), *stops["stop"]]
     known = {noun: [*(spellings or {}).get(noun, ()), *names] for noun, names in known.items()}
-    return assemble(tables, known, next(iter(stops.loc[stops["depot"].eq(True), "stop"]), None))
+    return assemble(tables, known, stops.loc[stops["depot"].eq(True), "stop"].tolist(), fleet)
 
 
 def prepare(
@@ -150,7 +150,7 @@ def prepare(
     stops, new_stops = merge_stops(snapshot, batch, warnings)
     if len(new_stops):
         changes["stops"] = new_stops
-    if "distances" in changes and batch.depot is None:
+    if "distances" in changes and not batch.depots:
         warnings.append("No depot is known, so km cannot be worked out. Mark it in a stops table.")
 
     outcome = Ingested(

@@ -29,9 +29,8 @@ def merge_stops(snapshot: Snapshot, batch: Batch, warnings: list[str]) -> tuple[
     # New coordinates replace the old ones as a whole, so that x and y can give way to latitude and longitude.
     stored.loc[stored.index.isin(_located(listed).index), list(COORDINATES)] = np.nan
     stops = listed.combine_first(stored).combine_first(latest)[_DETAILS]
-    if batch.depot is not None:
-        stops = stops.reindex(stops.index.union([batch.depot]))
-    stops["depot"] = stops.index == batch.depot
+    stops = stops.reindex(stops.index.union(pd.Index(batch.depots, dtype="str")))
+    stops["depot"] = stops.index.isin(batch.depots)
 
     if stops["x"].notna().any() and stops["lat"].notna().any():
         planar, spherical = (stops.index[stops[axis].notna()] for axis in ("x", "lat"))
@@ -45,8 +44,8 @@ def merge_stops(snapshot: Snapshot, batch: Batch, warnings: list[str]) -> tuple[
     if len(moved := mentioned.index[(offsets > 1e-3).any(axis=1)].unique()):
         warnings.append(f"Stop {quoted(moved)} is given at more than one place. To move a stop, ingest a stops table.")
     was_depot = before.loc[before["depot"].eq(True), "stop"].tolist()
-    if batch.depot is not None and [batch.depot] != was_depot:
-        _check_new_depot(snapshot, batch, was_depot, warnings)
+    if set(batch.depots) != set(was_depot):
+        _check_new_depots(snapshot, batch, was_depot, warnings)
     fresh = stops.index.isin(listed.index) | ~stops.index.isin(_located(stored).index) & stops.index.isin(latest.index)
     if fresh.any():
         warnings += oddities(stops, fresh)
@@ -66,17 +65,18 @@ def _located(stops: pd.DataFrame) -> pd.DataFrame:
     return stops[stops["x"].notna() | stops["lat"].notna()]
 
 
-def _check_new_depot(snapshot: Snapshot, batch: Batch, was_depot: list[str], warnings: list[str]) -> None:
+def _check_new_depots(snapshot: Snapshot, batch: Batch, was_depot: list[str], warnings: list[str]) -> None:
     for kind in ("routes", "orders"):
         stored = snapshot.table(kind, None, ["date", "stop"])
-        dates = stored.loc[stored["stop"] == batch.depot, "date"]
-        if len(left := dates[~dates.isin(batch.tables[kind]["date"])] if kind in batch.tables else dates):
+        visits = stored[stored["stop"].isin(batch.depots)]
+        if len(left := visits[~visits["date"].isin(batch.tables[kind]["date"])] if kind in batch.tables else visits):
             raise InputError(
-                f'"{batch.depot}" is marked as the depot, but is a customer in the stored {kind} of '
-                f"{left.iloc[0]:%Y-%m-%d}. Ingest those {kind} again together with the stops."
+                f'"{left["stop"].iloc[0]}" is marked as the depot, but is a customer in the stored {kind} of '
+                f"{left['date'].iloc[0]:%Y-%m-%d}. Ingest those {kind} again together with the stops."
             )
     if was_depot:
-        warnings.append(f'The depot is now "{batch.depot}", instead of "{was_depot[0]}".')
+        subject = "The depot is" if len(batch.depots) == 1 else "The depots are"
+        warnings.append(f"{subject} now {quoted(batch.depots)}, instead of {quoted(was_depot)}.")
 
 
 def _middle(points: FloatArray, spherical: bool) -> FloatArray:

@@ -19,6 +19,11 @@ class Holds(Enum):
     """Two times in one cell."""
     RANK = auto()
     NUMBER = auto()
+    COUNT = auto()
+    """A whole number of 1 or more."""
+    LEVEL = auto()
+    """A number, or a word such as "high"."""
+    LIST = auto()
     LOAD = auto()
     LENGTH = auto()
     DEGREES = auto()
@@ -40,6 +45,8 @@ class Field:
     """Names that count only where the cells fit, and that give way to the others."""
     stand_ins: Mapping[str, str] = field(default_factory=dict)
     """For a kind of table, the fields that take its place where it is missing and their cells fit."""
+    is_common: bool = False
+    """Our own name is a word that may head something else, so it too counts only where the cells fit."""
 
 
 def _ids(nouns: str) -> str:
@@ -221,7 +228,7 @@ FIELDS = {
             "planned time,planned start,visit time,delivery time,aankomst,aankomsttijd,tijd,tijdstip,levertijd,ankunft,"
             "ankunftszeit,uhrzeit,zeit,lieferzeit,arrivee,heure d'arrivee,heure,heure de livraison,heure de passage,"
             "llegada,hora de llegada,hora,hora de entrega",
-            {"routes": "start"},
+            {"routes": "start_time"},
         ),
         Field(
             "status",
@@ -242,6 +249,15 @@ FIELDS = {
             "wt,vraag,lading,bedarf,bruttogewicht,demande,qte,demanda,carga",
         ),
         Field(
+            "pickup",
+            Holds.LOAD,
+            _VISITS,
+            loosely="pickups,collect,returns,backhaul,empties,"
+            + _each("pickup,collection,return", "quantity,qty,weight,volume")
+            + ",ophalen,retour,emballage,abholung,abholmenge,leergut,enlevement,reprise,collecte,recogida,devolucion",
+            is_common=True,
+        ),
+        Field(
             "capacity",
             Holds.LOAD,
             "fleet",
@@ -249,7 +265,6 @@ FIELDS = {
             "capaciteit,laadvermogen,kapazitat,kapazitaet,nutzlast,capacite,charge utile,capacidad,carga util",
             _each("load,weight,volume,tank,pallet,max", "capacity")
             + ",max payload,max pallets,max gewicht,zuladung,ladevolumen,laadvolume,poids max,peso maximo,carga maxima",
-            {"fleet": "demand"},
         ),
         Field(
             "unit",
@@ -286,7 +301,7 @@ FIELDS = {
             "not before,after,ready,earliest time,earliest arrival,earliest delivery,open,opening time,vanaf,vroegst,"
             "fruhestens,ab,"
             "au plus tot,debut creneau,creneau debut,livraison de,inicio ventana,entrega desde",
-            {"orders": "start shift_start"},
+            {"orders": "start_time shift_start"},
         ),
         Field(
             "window_end",
@@ -297,7 +312,7 @@ FIELDS = {
             "before,due,deadline,"
             "due by,latest time,latest arrival,latest delivery,close,closing time,"
             "uiterlijk,spatestens,au plus tard,fin creneau,creneau fin,livraison a,fin ventana,entrega hasta",
-            {"orders": "end shift_end"},
+            {"orders": "end_time shift_end"},
         ),
         Field(
             "service_minutes",
@@ -317,8 +332,19 @@ FIELDS = {
             "fixed vehicle,vast voertuig,vaste wagen,festes fahrzeug,vehicule impose,vehiculo fijo",
             {"orders": "vehicle driver"},
         ),
-        Field("skills", Holds.TEXT, loosely="skill,required skills,vaardigheden,competences,habilidades"),
-        Field("priority", Holds.TEXT, loosely="prio,prioriteit,prioritat,priorite,prioridad"),
+        Field("window_2", Holds.SPAN, loosely="second window,second time window"),
+        Field("window_start_2", Holds.TIME, "orders", loosely="second window start"),
+        Field("window_end_2", Holds.TIME, "orders", loosely="second window end"),
+        Field(
+            "skills",
+            Holds.LIST,
+            "orders fleet",
+            loosely="skill,required skills,skills required,equipment,capabilities,requirements,vaardigheden,uitrusting,"
+            "fahigkeiten,qualifikationen,ausstattung,competences,equipement,habilidades,equipamiento",
+        ),
+        Field(
+            "priority", Holds.LEVEL, "orders", loosely="prio,prioriteit,prioritat,priorite,prioridad", is_common=True
+        ),
         Field(
             "shift",
             Holds.SPAN,
@@ -330,7 +356,7 @@ FIELDS = {
             "fleet",
             "shift from",
             "available from,begin dienst,dienst van,schichtbeginn,arbeitsbeginn,debut de service,inicio de turno",
-            {"fleet": "start window_start"},
+            {"fleet": "start_time window_start"},
         ),
         Field(
             "shift_end",
@@ -339,19 +365,72 @@ FIELDS = {
             "shift to",
             "shift until,available until,available to,einde dienst,dienst tot,schichtende,arbeitsende,fin de service,"
             "fin de turno",
-            {"fleet": "end window_end"},
+            {"fleet": "end_time window_end"},
         ),
         Field(
-            "start",
+            "start_time",
             Holds.TIME,
-            names="start time",
             loosely="begin,begintijd,starttijd,beginn,startzeit,debut,heure de debut,inicio,hora de inicio",
         ),
         Field(
-            "end",
+            "end_time",
             Holds.TIME,
-            names="end time",
             loosely="finish,finish time,einde,eind,eindtijd,ende,endzeit,fin,heure de fin,hora de fin",
+        ),
+        Field(
+            "start",
+            Holds.ID,
+            "fleet",
+            loosely=_each("start,home", "location,depot,stop,place,point") + ",starts at,depot,base,home,startplaats,"
+            "standplaats,vertrekpunt,startort,startpunkt,lieu de depart,point de depart,"
+            "lugar de salida,inicio de ruta",
+        ),
+        Field(
+            "end",
+            Holds.ID,
+            "fleet",
+            loosely=_each("end,finish", "location,depot,stop,place,point") + ",ends at,eindplaats,eindpunt,zielort,"
+            "endpunkt,lieu d'arrivee,point d'arrivee,lugar de llegada,punto final",
+        ),
+        Field(
+            "max_trips",
+            Holds.COUNT,
+            "fleet",
+            loosely="maximum trips,trips,trips per day,max ritten,max touren,max fahrten,max tournees,max viajes",
+        ),
+        Field(
+            "reload_minutes",
+            Holds.DURATION,
+            "fleet",
+            loosely="reload,reload time,loading time,laadtijd,herlaadtijd,ladezeit,temps de chargement,tiempo de carga",
+        ),
+        Field(
+            "max_stops",
+            Holds.COUNT,
+            "fleet",
+            loosely=_each("max,maximum", "stops,drops,visits,tasks,jobs,customers,haltes,stopps,arrets,paradas"),
+        ),
+        Field(
+            "max_duration",
+            Holds.DURATION,
+            "fleet",
+            loosely=_each("max,maximum", "duration,time,route duration,working time,duur,werktijd,dauer,arbeitszeit")
+            + ",max hours,max minutes,duree max,duree maximale,duracion maxima",
+        ),
+        Field("break", Holds.SPAN, loosely="lunch,lunch break,pauze,pause,descanso,pausa", is_common=True),
+        Field(
+            "break_start",
+            Holds.TIME,
+            "fleet",
+            loosely="break from,lunch start,pauze van,begin pauze,pause von,pausenbeginn,debut de pause,"
+            "inicio descanso",
+        ),
+        Field(
+            "break_end",
+            Holds.TIME,
+            "fleet",
+            loosely="break to,break until,lunch end,pauze tot,einde pauze,pause bis,pausenende,fin de pause,"
+            "fin descanso",
         ),
         Field(
             "from",
@@ -384,8 +463,16 @@ FIELDS = {
     )
 }
 
-PARTS = {"window": ("window_start", "window_end"), "shift": ("shift_start", "shift_end"), "coordinates": ("lat", "lon")}
-"""The fields that hold two others in one cell."""
+LOADS = {"demand": "demands", "pickup": "pickups", "capacity": "capacities"}
+"""For each load, the stored column that holds its further kinds, which files call demand_m3 and the like."""
+PARTS = {
+    "window": ("window_start", "window_end", "window_start_2", "window_end_2"),
+    "window_2": ("window_start_2", "window_end_2"),
+    "shift": ("shift_start", "shift_end"),
+    "break": ("break_start", "break_end"),
+    "coordinates": ("lat", "lon"),
+}
+"""The fields that hold several others in one cell."""
 NAMING = ("stop", "customer", "place", "name", "address", "id")
 """The fields that can say which stop a row is about."""
 CARRYING = ("vehicle", "trip", "driver")
@@ -399,11 +486,16 @@ REQUIRED = {
 }
 
 
+def holds_of(name: str) -> Holds:
+    """Also for a further kind of load."""
+    return (FIELDS.get(name) or FIELDS[name.partition("_")[0]]).holds
+
+
 def kept_by(kind: str) -> list[Field]:
     """The required fields first."""
     kept = [declared for declared in FIELDS.values() if kind in declared.kinds.split()]
     return sorted(kept, key=lambda declared: declared.name not in REQUIRED[kind])
 
 
-def holding(*holds: Holds) -> tuple[str, ...]:
-    return tuple(name for name, declared in FIELDS.items() if declared.holds in holds and declared.kinds)
+def holding(*types: Holds) -> tuple[str, ...]:
+    return tuple(name for name, declared in FIELDS.items() if declared.holds in types and declared.kinds)

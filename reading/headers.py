@@ -11,8 +11,8 @@ from itertools import islice
 from learnroute.domain.errors import InputError
 from learnroute.reading import values
 from learnroute.reading.cells import dates, numbers, times, units
-from learnroute.reading.cells.words import words
-from learnroute.reading.columns import FIELDS, Holds
+from learnroute.reading.cells.words import fold, words
+from learnroute.reading.columns import FIELDS, LOADS, Holds
 from learnroute.reading.grid import Cell, Column
 from learnroute.reading.options import ReadOptions
 
@@ -62,10 +62,28 @@ class Head:
         return self.title if self.is_made else f'"{self.title}"'
 
 
+def named_load(header: str) -> tuple[str, str] | None:
+    """The load and the kind of "demand_frozen" or "Capacity (m3)". "pickup_date" is no load."""
+    first, *rest = words(header) or [""]
+    if first not in LOADS or not rest:
+        return None
+    if unit := units.load_unit(" ".join(rest)):
+        return first, unit
+    is_ours = re.fullmatch(r"\w+_\w+", header) and not any(word in _KNOWN for word in rest)
+    return (first, header.partition("_")[2].lower()) if is_ours else None
+
+
+def kind_of_load(head: Head) -> str | None:
+    """The unit, the measure or the name that a load's header states."""
+    named = named_load(head.title)
+    return named[1] if named else units.load_unit_in(f"{head.title} {head.unit}")
+
+
 def _index() -> dict[str, dict[str, int]]:
     known: dict[str, dict[str, int]] = defaultdict(dict)
     for name, field in FIELDS.items():
-        for first, aliases in ((OWN, f"{name},{field.names}"), (LOOSE, field.loosely)):
+        firm, loose = ("", f"{name},") if field.is_common else (f"{name},{field.names}", "")
+        for first, aliases in ((OWN, firm), (LOOSE, loose + field.loosely)):
             for rank, alias in enumerate(filter(None, aliases.split(",")), first):
                 for spelling in (squash(alias), "".join(words(alias))):
                     known[spelling].setdefault(name, rank)
@@ -73,6 +91,10 @@ def _index() -> dict[str, dict[str, int]]:
 
 
 _KNOWN = _index()
+_WINDOW_PARTS = {name: name for name in ("window", "window_start", "window_end")} | {
+    "from": "window_start",
+    "to": "window_end",
+}
 _UNITS_OF: dict[Holds, Collection[str]] = {
     Holds.LOAD: units.LOADS,
     Holds.LENGTH: units.KM,
@@ -85,6 +107,12 @@ def meanings(header: str) -> dict[str, int]:
     """The fields that a header can name, each with its rank among that field's names."""
     if found := _KNOWN.get(squash(header)) or _KNOWN.get(squash(_BRACKETED.sub("", header))):
         return found
+    if load := named_load(header):
+        return {load[0]: OWN + 1 if units.load_unit(load[1]) else LOOSE}
+    if (series := numbered(header)) and series[1] in (1, 2):  # "Window 1", "From 2"
+        fields = (_WINDOW_PARTS.get(name) for name in _KNOWN.get(squash(series[0]), ()))
+        if windows := {name + "_2" * (series[1] - 1): LOOSE for name in fields if name}:
+            return windows
     *noun, unit = words(header) or [""]
     stem = _KNOWN.get(squash(" ".join(noun).removesuffix(" in").removesuffix(" en")), {})
     # Behind its plain name, but as telling: "Weight kg" beside "Volume m3" raises a question.
@@ -143,6 +171,7 @@ def _is_quantity(value: Cell) -> bool:
 
 
 _TESTS: dict[Holds, Callable[[Cell], bool]] = {
+    Holds.LEVEL: lambda value: numbers.is_number(value) or fold(value) in numbers.LEVELS,
     Holds.FLAG: numbers.is_boolean,
     Holds.DATE: lambda value: bool(dates.readings(value)),
     Holds.WEEKDAY: dates.is_weekday,
@@ -151,5 +180,5 @@ _TESTS: dict[Holds, Callable[[Cell], bool]] = {
     Holds.POINT: lambda value: bool(numbers.POINT.fullmatch(str(value))),
     Holds.UNIT: lambda value: bool(units.load_unit(value)),
     Holds.DURATION: lambda value: _is_quantity(value) or times.is_time(value),
-    **dict.fromkeys((Holds.RANK, Holds.NUMBER, Holds.LOAD, Holds.LENGTH, Holds.DEGREES), _is_quantity),
+    **dict.fromkeys((Holds.RANK, Holds.NUMBER, Holds.COUNT, Holds.LOAD, Holds.LENGTH, Holds.DEGREES), _is_quantity),
 }

@@ -7,10 +7,9 @@ import pandas as pd
 
 from learnroute.domain.problem import MAX_STOPS_A_DAY
 from learnroute.domain.wording import clock, count
-from learnroute.reading import limits
 from learnroute.reading.faults import place, refuse, remark
 from learnroute.reading.gaps import require
-from learnroute.reading.orders import merge_orders, merge_rows
+from learnroute.reading.orders import WINDOWS, merge_orders, merge_rows
 from learnroute.reading.table import COORDINATES
 
 
@@ -18,11 +17,6 @@ def tidy_stops(rows: pd.DataFrame) -> pd.DataFrame:
     facts = [name for name in ("stop", *COORDINATES, "depot") if name in rows]
     rows = rows.drop_duplicates(facts)
     refuse(rows, rows.duplicated("stop"), lambda row: f'stop "{row["stop"]}" is listed twice, with different details.')
-    if "depot" in rows:
-        depots = rows[rows["depot"].eq(True)]
-        refuse(
-            depots, np.arange(len(depots)) > 0, lambda row: f'"{row["stop"]}" is a second depot. Only one is supported.'
-        )
     for name in filter(rows.__contains__, ("x", "lat")):
         require(rows[rows.groupby("source")[name].transform("count") > 0], name)
     return rows
@@ -55,29 +49,8 @@ def tidy_distances(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     return rows
 
 
-def tidy_fleet(rows: pd.DataFrame) -> pd.DataFrame:
-    rows = rows.reindex(columns=rows.columns.union(["date", "weekday", "vehicle", "vehicles"]))
-    rows["date"] = pd.to_datetime(rows["date"])
-    named, number = rows["vehicle"].notna(), rows["vehicles"]
-    refuse(rows, ~named & number.isna(), lambda row: "there are no vehicles: give a count or a name.")
-    refuse(rows, number == 0, lambda row: "there are no vehicles: the count is 0. Leave out days that have no driving.")
-    refuse(
-        rows, (number % 1 > 0) | (number > limits.VEHICLES), lambda row: f"{row['vehicles']:g} is no count of vehicles."
-    )
-    refuse(rows, named & (number > 1), lambda row: f'vehicle "{row["vehicle"]}" has both a name and a count.')
-    require(rows, "capacity")
-    refuse(rows, rows["capacity"] == 0, lambda row: "capacity is 0.")
-    clash = rows["date"].notna() & rows["weekday"].notna() & (rows["date"].dt.day_of_week != rows["weekday"])
-    refuse(rows, clash, lambda row: f"{row['date']:%Y-%m-%d} is a {row['date']:%A}, not the weekday given.")
-    rows = rows.assign(weekday=rows["weekday"].mask(rows["date"].notna()), vehicles=number.mask(named))
-    twice = rows.drop(columns=["source", "row"]).duplicated() | (
-        named & rows.duplicated(["date", "weekday", "vehicle"])
-    )
-    refuse(rows, twice, lambda row: "this vehicle or count is already listed for the same day.")
-    return rows.assign(capacity=rows["capacity"].replace(np.inf, np.nan))
-
-
 def tidy_orders(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    rows = _with_second_windows(rows, warnings)
     require(rows, "demand")
     rows = rows.assign(demand=rows["demand"].replace(np.inf, np.nan))
     again = rows.duplicated(["date", "stop"])
@@ -98,6 +71,45 @@ def tidy_orders(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
         _refuse_disjoint_windows(rows)
     _refuse_crowds(rows)
     return rows
+
+
+def _with_second_windows(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    """Two rows whose windows do not overlap are one order, if one has no load or both have the same reference."""
+    if not {"window_start", "window_end"} <= set(rows) or not rows.duplicated(["date", "stop"]).any():
+        return rows
+    full = rows.reindex(columns=rows.columns.union([*WINDOWS, "reference", "pickup", "service_minutes"]))
+    is_empty = ~full[["demand", "pickup"]].replace(np.inf, 0).gt(0).any(axis=1)
+    pairs = full.assign(is_empty=is_empty).groupby(["date", "stop", "source"], observed=True)
+    same_order = (pairs["reference"].transform("count") == 2) & (pairs["reference"].transform("nunique") == 1)
+    apart = pairs["window_end"].transform("min") < pairs["window_start"].transform("max")
+    single = (pairs["row"].transform("size") == 2) & ~pairs[WINDOWS[2:]].transform("count").any(axis=1)
+    joined = single & apart & (same_order | pairs["is_empty"].transform("any"))
+    if not joined.any():
+        return rows
+    both = {
+        "window_start": pairs["window_start"].transform("min").where(pairs["window_start"].transform("count") == 2),
+        "window_end": pairs["window_end"].transform("min"),
+        "window_start_2": pairs["window_start"].transform("max"),
+        "window_end_2": pairs["window_end"].transform("max").where(pairs["window_end"].transform("count") == 2),
+        **{name: pairs[name].transform("max") for name in ("demand", "pickup", "service_minutes")},
+    }
+    others = rows.columns.difference([*both, "date", "stop", "source", "row"])
+    both |= {name: pairs[name].transform("first") for name in others}
+    second = joined & (pairs.cumcount() > 0)
+    warnings += remark(rows, second, lambda row: f'this row was read as the second window of stop "{row["stop"]}".')
+    return rows.assign(**{name: full[name].mask(joined, cells) for name, cells in both.items()})[~second]
+
+
+def at_own_base(rows: pd.DataFrame, fleet: pd.DataFrame) -> pd.Series:
+    """The first and last rows of routes that are at their vehicle's `start` or `end`."""
+    marked = pd.Series(False, rows.index)
+    bases = fleet.reindex(columns=["vehicle", "start", "end"]).astype("str").dropna(subset="vehicle")
+    bases["end"] = bases["end"].fillna(bases["start"])
+    for side, keep in (("start", "first"), ("end", "last")) if bases["end"].notna().any() else ():
+        ends = in_driving_order(rows).drop_duplicates(["date", "vehicle"], keep=keep)
+        visits = pd.MultiIndex.from_frame(ends[["vehicle", "stop"]].astype("str"))
+        marked[ends.index[visits.isin(pd.MultiIndex.from_frame(bases[["vehicle", side]]))]] = True
+    return marked
 
 
 def tidy_routes(rows: pd.DataFrame, at_depot: pd.Series, warnings: list[str]) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from learnroute.domain.wording import clock
 from learnroute.reading.cells.times import DAY
+from learnroute.reading.columns import PARTS
 from learnroute.reading.faults import refuse, remark
 
 _LONGEST_NIGHT = 16 * 60
@@ -24,8 +25,9 @@ def since_date(rows: pd.DataFrame, days: Any, minutes: Any) -> Any:
 
 
 def set_span(rows: pd.DataFrame, span: str, moments: dict[str, tuple[Any, Any]], warnings: list[str]) -> None:
-    """Set the two ends of a window or a shift. One that ends before it starts ends on the next day."""
-    start, end = f"{span}_start", f"{span}_end"
+    """Set the two ends of a window, a shift or a break. One that ends before it starts ends on the next day."""
+    start, end = PARTS[span][:2]
+    span = span.replace("window_2", "second window")
     for name in filter(moments.__contains__, (start, end)):
         rows[name] = since_date(rows, *moments[name])
 

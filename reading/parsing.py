@@ -14,15 +14,15 @@ from learnroute.domain.errors import InputError
 from learnroute.reading import values
 from learnroute.reading.cells import dates, numbers, times, units
 from learnroute.reading.cells.times import Moment
-from learnroute.reading.cells.words import words
+from learnroute.reading.cells.words import fold, words
 from learnroute.reading.clocks import LocalClock
-from learnroute.reading.columns import FIELDS, Holds
+from learnroute.reading.columns import LOADS, Holds, holds_of
 from learnroute.reading.grid import Cell, Column
-from learnroute.reading.headers import squash, unit_of
+from learnroute.reading.headers import kind_of_load, squash, unit_of
 from learnroute.reading.layout.assignment import Layout
 from learnroute.reading.options import ReadOptions
 
-_NUMERIC = (Holds.RANK, Holds.NUMBER, Holds.LOAD, Holds.LENGTH, Holds.DEGREES, Holds.DURATION)
+_NUMERIC = (Holds.RANK, Holds.NUMBER, Holds.COUNT, Holds.LEVEL, Holds.LOAD, Holds.LENGTH, Holds.DEGREES, Holds.DURATION)
 _SCALES = {Holds.LENGTH: units.KM, Holds.DURATION: units.MINUTES}
 _SIGNED = ("x", "y", "lat", "lon")
 _ZONE = "--local-zone, as in --local-zone Europe/Brussels"
@@ -39,13 +39,18 @@ class Parser:
             self.names.remove("arrival")
 
     def _holding(self, *holds: Holds) -> list[str]:
-        return [name for name in self.names if FIELDS[name].holds in holds]
+        return [name for name in self.names if holds_of(name) in holds]
 
     def column(self, name: str) -> Any:
         """Any field but a date or a time, for which see `moments`."""
-        column, holds = self._layout.columns[name], FIELDS[name].holds
+        column, holds = self._layout.columns[name], holds_of(name)
+        if name in ("start", "end"):
+            column = column.recoded(lambda value: values.NONE if fold(value) == values.NONE else value)
+            return _categorical(self._each(name, values.identifier, column), column)
         if holds in (Holds.ID, Holds.TEXT):
             return _categorical(self._each(name, values.identifier if holds is Holds.ID else values.text), column)
+        if holds is Holds.LIST:
+            return _categorical(self._each(name, values.listed), column)
         if holds is Holds.FLAG:
             return np.array(self._each(name, numbers.boolean))[column.codes]
         if holds is Holds.WEEKDAY:
@@ -53,9 +58,9 @@ class Parser:
         read = partial(self._quantity, name=name, mark=self._mark(name), scale=self._scale(name))
         return np.array(self._each(name, read))[column.codes]
 
-    def _each(self, name: str, read: Callable[[Cell], Any]) -> list[Any]:
+    def _each(self, name: str, read: Callable[[Cell], Any], column: Column | None = None) -> list[Any]:
         """Each distinct cell, read."""
-        column, parsed, faults = self._layout.columns[name], [], {}
+        column, parsed, faults = column or self._layout.columns[name], [], {}
         for value in column.values:
             try:
                 parsed.append(read(value))
@@ -127,9 +132,13 @@ class Parser:
     def load_units(self, name: str) -> Any:
         """Each row's unit, if any is stated: in its cell, in a column of units, or in the header."""
         head, column = self._layout.heads[name], self._layout.columns[name]
-        stated = units.load_unit_in(f"{head.title} {head.unit}")
+        stated = kind_of_load(head)
         suffixes = column.recoded(lambda value: units.split_suffix(value)[1])
-        sources = [cells for cells in (suffixes, self._layout.columns.get("unit")) if cells and not cells.is_empty]
+        sources = [
+            cells
+            for cells in (suffixes, self._layout.columns.get("unit") if name in LOADS else None)
+            if cells and not cells.is_empty
+        ]
         spelled = [*words(f"{head.title} {head.unit}"), *(squash(v) for cells in sources for v in cells.values)]
         if "tons" in spelled:
             self._warn("a ton was read as 1,000 kg. If it is 2,000 lb, give the loads in lb.")
@@ -160,7 +169,7 @@ class Parser:
         """Read 1,234 by the option, the table's other columns, or the convention that goes with the separator."""
         written: numbers.Mark = "comma" if "," in doubtful else "point"
         elsewhere = {mark for mark, _ in self._marks.values() if mark}
-        if FIELDS[name].holds is Holds.DEGREES:
+        if holds_of(name) is Holds.DEGREES:
             return written
         if self._options.decimal or len(elsewhere) == 1:
             return self._options.decimal or elsewhere.pop()
@@ -171,7 +180,7 @@ class Parser:
         raise self._error(name, cell, "could hold decimals or thousands. Give --decimal point or --decimal comma.")
 
     def _scale(self, name: str) -> float:
-        head, scales = self._layout.heads[name], _SCALES.get(FIELDS[name].holds, {})
+        head, scales = self._layout.heads[name], _SCALES.get(holds_of(name), {})
         last = "".join(words(head.title)[-1:])
         unit = squash(head.unit or unit_of(head.title)) or (
             last if last in scales and squash(head.title) != squash(name) else ""
@@ -185,7 +194,7 @@ class Parser:
         return scales[unit]
 
     def _quantity(self, value: Cell, name: str, mark: numbers.Mark, scale: float) -> float:
-        holds = FIELDS[name].holds
+        holds = holds_of(name)
         if self._layout.kind == "distances" and value in ("-", "–"):
             return math.nan
         if self._layout.kind == "distances" and numbers.is_no_road(value, scale):
@@ -195,6 +204,8 @@ class Parser:
                 return math.inf
             if holds is Holds.DURATION and re.search(r"\d ?[:hu] ?\d", value):
                 return times.time_of_day(re.sub(r" ?m(in)?$", "", value))
+            if holds is Holds.LEVEL and fold(value) in numbers.LEVELS:
+                return numbers.LEVELS[fold(value)]
             if holds is Holds.RANK:
                 value = re.sub(r"^#|(?<=\d)(?:st|nd|rd|th|e|er|º)$", "", value) if type(value) is str else value
             amount, suffix = units.split_suffix(value)
@@ -203,7 +214,9 @@ class Parser:
             elif holds is Holds.LOAD and suffix in units.LOADS:
                 value = amount
         number = numbers.number(value, mark) * scale
-        if number < 0 and name not in _SIGNED:
+        if holds is Holds.COUNT and (number % 1 > 0 or number < 1 or number > 10**6):
+            raise ValueError("is not a whole number of 1 or more.")
+        if number < 0 and name not in (*_SIGNED, "demand"):
             raise ValueError("is negative.")
         if abs(number) > {"lat": 90, "lon": 180}.get(name, math.inf):
             raise ValueError("is out of range. Are latitude and longitude swapped?")

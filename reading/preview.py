@@ -9,7 +9,7 @@ from learnroute.domain.measures import UNITS
 from learnroute.domain.wording import clock, number, some
 
 _SHOWN = 3
-_ENDS = (("from", "window_start"), ("until", "window_end"))
+_ENDS = (("from", "window_start"), ("until", "window_end"), ("or", "window_start_2"), ("until", "window_end_2"))
 
 
 def preview(kind: str, rows: pd.DataFrame) -> str:

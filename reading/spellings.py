@@ -8,7 +8,11 @@ import pandas as pd
 from learnroute.domain.wording import some
 from learnroute.reading.values import identity
 
-NAMESPACES = {"stop": ("stop", "from", "to"), "vehicle": ("vehicle", "pinned_vehicle"), "driver": ("driver",)}
+NAMESPACES = {
+    "stop": ("stop", "from", "to", "start", "end"),
+    "vehicle": ("vehicle", "pinned_vehicle"),
+    "driver": ("driver",),
+}
 
 
 def unify(frames: Iterable[pd.DataFrame], known: Mapping[str, Iterable[str]]) -> list[str]:

@@ -10,11 +10,12 @@ import pandas as pd
 from learnroute.domain.wording import count, quoted
 from learnroute.reading import midnight
 from learnroute.reading.advice import ignore_option
-from learnroute.reading.columns import FIELDS, Holds
+from learnroute.reading.columns import LOADS, Holds, holds_of
 from learnroute.reading.faults import refuse, remark
 from learnroute.reading.gaps import carry_down
 from learnroute.reading.headers import squash
 from learnroute.reading.layout.assignment import DATING, Layout
+from learnroute.reading.loads import set_loads
 from learnroute.reading.options import ReadOptions
 from learnroute.reading.parsing import Parser
 from learnroute.reading.preview import preview
@@ -48,12 +49,14 @@ def parse_table(layout: Layout, options: ReadOptions, date: dt.date | None) -> T
     ]
     rows = pd.DataFrame({name: parser.column(name) for name in plain}, index=pd.RangeIndex(len(body)))
     rows["source"], rows["row"] = pd.Categorical.from_codes(np.zeros(len(body), int), [body.source]), body.rows
-    for name in (name for name in layout.columns if FIELDS[name].holds is Holds.LOAD and len(body)):
-        if name not in plain:
-            warnings.append(f"{body.source}: the {name} column is empty, so loads are not limited.")
-        elif (units := parser.load_units(name)) is not None:
-            rows["unit"] = units
-            parser.facts[f"{name} as {' and '.join(units.categories)}"] = None
+    loads = [name for name in layout.columns if holds_of(name) is Holds.LOAD and len(body)]
+    for name in {"demand", "capacity"} & set(loads) - set(plain):
+        warnings.append(f"{body.source}: the {name} column is empty, so loads are not limited.")
+    units = {name: parser.load_units(name) for name in loads if name in plain}
+    parser.facts |= {
+        f"{n} as {' and '.join(unit.categories)}": None for n, unit in units.items() if unit is not None and n in LOADS
+    }
+    set_loads(rows, units, warnings)
 
     stamped = next((name for name in DATING if name in moments and not np.isnat(moments[name][0]).all()), None)
     if "date" in moments:
@@ -67,7 +70,7 @@ def parse_table(layout: Layout, options: ReadOptions, date: dt.date | None) -> T
     headings = carry_down(rows, kind, warnings)
     if kind == "routes" and {"date", "vehicle"} <= set(rows):
         _set_arrivals(rows, moments, stamped, warnings)
-    for span in ("window", "shift"):
+    for span in ("window", "window_2", "shift", "break"):
         midnight.set_span(rows, span, moments, warnings)
     rows = rows[~headings] if headings.any() else rows
 

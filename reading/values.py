@@ -38,6 +38,12 @@ def identifier(value: Cell) -> str | None:
     return re.sub(r"^(\d+)[.,]00?$|^(\d+)\.0{4,}$", r"\1\2", name)
 
 
+def listed(value: Cell) -> str | None:
+    """Labels that are separated by semicolons or commas, in lower case and sorted."""
+    items = {item.casefold() for part in re.split("[;,|]", text(value) or "") if (item := identifier(part))}
+    return "; ".join(sorted(items - {"-", NONE})) or None
+
+
 def identity(name: str) -> str:
     """What two spellings of one name have in common."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -4,7 +4,9 @@ import pandas as pd
 
 from learnroute.domain.wording import WEEKDAYS, clock
 from learnroute.reading import values
-from learnroute.reading.columns import REQUIRED, Holds, holding
+from learnroute.reading.cells.times import is_time
+from learnroute.reading.cells.units import load_unit
+from learnroute.reading.columns import LOADS, REQUIRED, Holds, holding
 from learnroute.reading.table import COORDINATES
 from learnroute.storage.tables import KINDS
 
@@ -19,11 +21,35 @@ def canonical_csv(kind: str, rows: pd.DataFrame, *, with_units: bool = False) ->
         rows["trip"] = None
     if kind == "stops":
         rows["depot"] = rows["depot"].eq(True) if rows["depot"].eq(True).any() else None
-    if "unit" in rows and not with_units and rows["unit"].nunique() < 2:
-        rows["unit"] = None
+    rows = _with_kinds_of_load(rows, with_units)
+    for side in ("start", "end") if kind == "fleet" else ():
+        if any(map(is_time, rows[side].dropna().unique())):  # or a stop called 8 would come back as a shift
+            rows = rows.rename(columns={side: f"{side}_location"})
     required = REQUIRED[kind] or (("vehicles",) if rows.empty else ())
-    shown = [name for name in names if name in required or rows[name].notna().any()]
+    shown = [name for name in rows if name in required or rows[name].notna().any()]
     return to_csv(pd.DataFrame({name: _written(name, rows[name]) for name in shown}))
+
+
+def _with_kinds_of_load(rows: pd.DataFrame, with_units: bool) -> pd.DataFrame:
+    """One kind of load as `demand` and the like; several, or one that has a name, as demand_kg and demand_m3."""
+    if "unit" not in rows:
+        return rows
+    fields = [field for field in LOADS if field in rows]
+    units = rows["unit"].dropna().unique()
+    if not any(rows[LOADS[field]].notna().any() for field in fields) and all(map(load_unit, units)):
+        return rows if with_units or len(units) > 1 else rows.drop(columns="unit")
+    columns = {}
+    for name in rows.columns.difference(["unit", *LOADS.values()], sort=False):
+        if name not in fields:
+            columns[name] = rows[name]
+            continue
+        amounts = [
+            {name if pd.isna(unit) else f"{name}_{unit}": first}
+            | {f"{name}_{key}": amount for key, amount in (() if pd.isna(further) is True else further)}
+            for first, unit, further in zip(rows[name], rows["unit"], rows[LOADS[name]], strict=True)
+        ]
+        columns |= dict(pd.DataFrame(amounts, rows.index).items())
+    return pd.DataFrame(columns)
 
 
 def to_csv(cells: pd.DataFrame) -> str:
@@ -52,5 +78,5 @@ def _written(name: str, column: pd.Series) -> pd.Series:
                 return str(value).removesuffix(".0")
 
     codes, distinct = pd.factorize(column)
-    blank = values.NONE if name in holding(Holds.LOAD) else ""
+    blank = values.NONE if name.partition("_")[0] in ("demand", "capacity") else ""
     return pd.Series([*map(write, distinct.tolist()), blank], dtype="str").take(codes).reset_index(drop=True)

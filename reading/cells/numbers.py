@@ -14,6 +14,20 @@ Mark: TypeAlias = Literal["point", "comma"]
 NO_ROAD = ("inf", "+inf", "infinity", "∞", "null", "none", "nan", "n/a", "na", "#n/a", "x", "no road", "unreachable")
 """What a table of distances says where there is no road."""
 
+LEVELS = {
+    word: level
+    for level, spellings in enumerate(
+        (
+            "low laag niedrig basse baja no false",
+            "normal medium standard normaal mittel normale moyenne media yes true",
+            "high hoog hoch haute alta",
+            "urgent critical spoed dringend urgente",
+        )
+    )
+    for word in spellings.split()
+}
+"""Priorities in words."""
+
 POINT = re.compile(r"[(\[]?(-?\d+\.\d+)°?\s*[,; ]\s*(-?\d+\.\d+)°?[)\]]?|(-?\d+,\d+)\s*[,;]?\s(-?\d+,\d+)")
 
 

@@ -27,6 +27,7 @@ _NO_DATE = ("1899-12-30", "1899-12-31", "1900-01-01", "1970-01-01", "0001-01-01"
 _FROM = r"(?:from|after|not before|between|van|vanaf|na|tussen|von|ab|zwischen|de|des|apres|entre|desde|a partir de)"
 _UNTIL = r"(?:until|till|before|by|to|tot|voor|uiterlijk|bis|vor|avant|jusqu'a|hasta|antes de)"
 _BETWEEN = re.compile(r" ?(?:[-–—~/;]|\.\.) ?| (?:to|until|till|and|tot|en|bis|und|a|et|y|hasta) ")
+_AND = re.compile(r" ?[;,&+/|] ?| (?:and|or|en|of|und|oder|et|ou|y|o) ")
 _ANY_TIME = ("", "-", "any", "anytime", "any time", "all day", "24h", "24/7", "hele dag", "ganztags", "todo el dia")
 
 
@@ -134,9 +135,19 @@ def span(value: Cell) -> tuple[str, str]:
         start, end = written[: gap.start()], written[gap.end() :]
         if is_time(start) and is_time(end):
             return _with_half_day(start, end), end
-    if len(re.findall(r"\d ?(?:[-–—]|to) ?\d", written)) > 1 and not dates.split_stamp(written)[1].count(":") > 1:
-        raise ValueError("is not one span of time. A second window is not supported yet: keep one, as in 08:00-12:00.")
     raise ValueError("is not a span of time. Write it as 08:00-12:00, before 12:00 or after 08:00.")
+
+
+def spans(value: Cell) -> tuple[str, ...]:
+    """The ends of one span, or of the two in "8-12, 14-18"."""
+    written = fold(value)
+    for gap in _AND.finditer(written):
+        halves = written[: gap.start()], written[gap.end() :]
+        if all(map(_is_one_span, halves)):
+            return (*span(halves[0]), *span(halves[1]))
+    if sum(map(_is_one_span, _AND.split(written))) > 2:
+        raise ValueError("has more than two spans of time, and two are supported.")
+    return span(value)
 
 
 def _with_half_day(start: str, end: str) -> str:
@@ -148,6 +159,10 @@ def _with_half_day(start: str, end: str) -> str:
 
 
 def is_span(value: Cell) -> bool:
+    return _is_one_span(value) or any(map(_is_one_span, _AND.split(fold(value))))
+
+
+def _is_one_span(value: Cell) -> bool:
     try:
         return any(span(value))
     except ValueError:

@@ -11,7 +11,7 @@ from learnroute.domain.errors import InputError
 from learnroute.domain.wording import quoted
 from learnroute.reading import limits
 from learnroute.reading.columns import CARRYING
-from learnroute.reading.formats.vroom import is_vroom, vroom_grid
+from learnroute.reading.formats.vroom import is_vroom, vroom_grids
 from learnroute.reading.grid import Column, Grid, cell
 from learnroute.reading.headers import meanings
 
@@ -51,7 +51,7 @@ def read_json(text: str, source: str) -> list[Grid]:
     documents = _documents(text, source)
     document: Any = documents[0] if len(documents) == 1 else documents
     if is_vroom(document):
-        return [vroom_grid(document, source)]
+        return vroom_grids(document, source)
     if isinstance(document, list):
         return [_grid(document, source, None)]
     if not isinstance(document, dict):

@@ -12,13 +12,14 @@ from learnroute.reading.columns import FIELDS, PARTS, REQUIRED, Field, Holds, ke
 from learnroute.reading.grid import Cell, Column, Grid
 from learnroute.reading.headers import GIVEN, LOOSE, OWN, Head, Names, fits, squash
 from learnroute.reading.layout.headed import Headed
+from learnroute.reading.layout.load_columns import further_loads
 from learnroute.reading.layout.stop_column import check_addresses, with_stop
 
 DATING = ("arrival", "window_start", "shift_start")
 """The times whose dates are the rows' own, in a table without a column of dates."""
 
 _NEEDLESS_WITH = {"vehicle": "vehicles", "arrival": "sequence"}
-_OF_OUR_PLAN = {"ordered", "leg_km", "confidence", "reason", "warning"}
+_OF_OUR_PLAN = {"ordered", "to_collect", "leg_km", "confidence", "reason", "warning"}
 """The columns of our own plan.csv that only inform the planner."""
 
 
@@ -36,7 +37,8 @@ def assign(table: Headed, kind: str, names: Names, dated: bool) -> Layout:
     table = _with_parts(table if kind in ("fleet", "distances") else with_stop(table), kind)
     if kind == "routes":
         table = _with_completions(table)
-    chosen = _chosen(table, kind)
+    table, further = further_loads(table, kind)
+    chosen = _chosen(table, kind) | further
     _require(kind, table, chosen, dated or any(_has_dates(table[chosen[name]]) for name in DATING if name in chosen))
     if "address" in chosen and kind != "stops":
         check_addresses(table, chosen["stop"], chosen["address"])
@@ -91,18 +93,19 @@ def _with_parts(table: Headed, kind: str) -> Headed:
     for whole, parts in PARTS.items():
         wanted = kind in FIELDS[parts[0]].kinds.split()
         found = table.filled(whole) or (table.filled("window") if whole == "shift" else [])
-        if not (wanted and found) or any(table.filled(part) for part in parts):
+        if not (wanted and found) or table.filled(*parts[:2]):
             continue
         at, head = found[0], table.heads[found[0]]
-        halves = {}
+        split = {"window": times.spans, "coordinates": numbers.point}.get(whole, times.span)
+        halves: dict[Cell, tuple[str, ...]] = {}
         for value in table[at].values:
             try:
-                halves[value] = times.span(value) if FIELDS[whole].holds is Holds.SPAN else numbers.point(value)
+                halves[value] = split(value)
             except ValueError as error:
                 row = table.body.rows[table[at].where(value.__eq__).argmax()]
                 raise InputError(f'{table.body.source}, row {row}: {whole} "{str(value)[:60]}" {error}') from None
-        for n, part in enumerate(parts):
-            half: dict[Cell, Cell] = {value: both[n] for value, both in halves.items()}
+        for n, part in enumerate(parts[: max(map(len, halves.values()), default=0)]):
+            half: dict[Cell, Cell] = {value: (*ends, "", "")[n] for value, ends in halves.items()}
             table = table.added(replace(head, field=part, rank=GIVEN), table[at].recoded(half.__getitem__))
     return table
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import lt
 from typing import Any, Self
 
 import numpy as np
@@ -93,7 +94,23 @@ def find_header(grid: Grid, names: Names) -> Headed:
         column if kept == title else blank for column, kept, title in zip(body.columns, titles, top[at], strict=True)
     ]
     body, heads = replace(body, columns=columns), list(map(names.head, titles, columns))
-    return _from_and_to(Headed(heads, body, int(grid.rows[at]), top[:at]))
+    return _start_and_end(_from_and_to(Headed(heads, body, int(grid.rows[at]), top[:at])))
+
+
+def _start_and_end(table: Headed) -> Headed:
+    """A plain "Start" and "End" are times if they look it. Whole numbers may be stops, unless they make a shift."""
+    plain = {field: at for field in ("start", "end") for at in table.find(field) if table.heads[at].rank == OWN}
+    if not plain or table.find("shift", "shift_start", "shift_end"):
+        return table
+    cells = [[str(table[at][row]) for row in range(min(len(table.body), 50))] for at in plain.values()]
+    if all(cell.isdecimal() and len(cell) < 9 for column in cells for cell in column) and cells[0]:
+        hours = [list(map(int, column)) for column in cells]
+        if not (all(map(lt, *hours)) if len(hours) == 2 else all(hours[0])) and not table.find(*NAMING):
+            return table
+    for field, at in plain.items():
+        if fits("start_time", table[at]):
+            table = table.recast(at, field=f"{field}_time")
+    return table
 
 
 def _from_and_to(table: Headed) -> Headed:

@@ -15,7 +15,8 @@ from learnroute.reading.layout.headed import Headed
 
 _PLACED = ("x", "y", "lat", "lon", "coordinates", "depot")
 _WINDOWS = ("window", "window_start", "window_end")
-_SHIFTS = ("shift", "shift_start", "shift_end", "start", "end")
+_SHIFTS = ("shift", "shift_start", "shift_end", "start_time", "end_time")
+_LIMITS = ("start", "end", "max_trips", "max_stops", "max_duration", "break_start")
 _ASK = 'Give --kind routes or --kind orders, or put "routes" or "orders" in the name of the file.'
 
 
@@ -35,9 +36,9 @@ def recognise(table: Headed, dated: bool, named: str | None) -> str | None:
         return "stops" if is_list else _routes_or_orders(table, carriers[0], named)
     if has("date") or (stops and table.filled("completed")):
         return "routes" if stops and table.filled("sequence", "completed") and named != "orders" else "orders"
-    if has("demand", "pinned_vehicle", *_WINDOWS) and (dated or not has(*_PLACED)):
+    if has("demand", "pickup", "pinned_vehicle", *_WINDOWS) and (dated or not has(*_PLACED)):
         return "orders"
-    if stops and dated and not has(*_PLACED) and (named == "orders" or has("start", "reference")):
+    if stops and dated and not has(*_PLACED) and (named == "orders" or has("start_time", "reference")):
         return "orders"
     return "stops" if stops or has(*_PLACED) else None
 
@@ -53,7 +54,7 @@ def _lists_vehicles(table: Headed) -> bool:
     if has("shift", "shift_start", "shift_end") and not has("stop", "customer", "demand"):
         return True
     return not owners and bool(
-        has("vehicles", "capacity", *_SHIFTS) or (has("vehicle") and has(*_WINDOWS) and not has("name"))
+        has("vehicles", "capacity", *_SHIFTS, *_LIMITS) or (has("vehicle") and has(*_WINDOWS) and not has("name"))
     )
 
 
@@ -86,7 +87,7 @@ def _routes_or_orders(table: Headed, carrier: int, named: str | None) -> str:
         return "orders"
     leaves_open = blank.any() and not _blank_with_dates(table, carrier)
     demanding = table.filled(*_WINDOWS, "skills", "priority")
-    either = table.filled("start", "end", "service_minutes", "minutes")
+    either = table.filled("start_time", "end_time", "service_minutes", "minutes")
     one_day = not table.groups("date", "weekday").any()
     if demanding and (leaves_open or (one_day and not blank.any())):
         if head.field != "trip":

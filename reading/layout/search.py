@@ -33,7 +33,16 @@ def find_layouts(
     kind = options.kind or ("orders" if kind_named(calendar.stem) == "orders" else None)
     for table, day in zip(with_vehicles(tables, days, kind), days, strict=True):
         try:
-            yield _layout(unfold(table, names, options, calendar), names, options, calendar, day is not None), day
+            yield (
+                _layout(
+                    table if table.body.kind else unfold(table, names, options, calendar),
+                    names,
+                    options,
+                    calendar,
+                    day is not None,
+                ),
+                day,
+            )
         except NoTableError:
             if len(grids) == 1:
                 raise

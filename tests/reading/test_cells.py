@@ -63,7 +63,6 @@ def test_summer_time_is_no_mixture_of_offsets(check):
     ("cell", "message"),
     [
         ("14:00-12:00", "write 36:00"),
-        ("8-10 and 14-16", "second window"),
         ("540-600", "not a span"),
         ("2024-03-02 08:00 - 2024-03-02 09:00", "ends before its date"),
     ],

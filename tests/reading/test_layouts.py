@@ -17,7 +17,7 @@ D = "2024-03-04"  # a Monday
     [
         (f"date,stop,window,Truck / {D},a,9-10,T / {D},b,,", "x.csv", [f"{D},a,09:00,10:00,T", f"{D},b,,,"]),
         (f"date,stop,Truck / {D},a,T / {D},b,", "orders north.csv", [f"{D},a,T", f"{D},b,"]),
-        (f"date,stop,priority,trip / {D},a,1,1", "x.csv", [f"{D},a"]),
+        (f"date,stop,priority,trip / {D},a,1,1", "x.csv", [f"{D},a,1"]),
         (f"date,stop,vehicle / {D},a,", "x.csv", [f"{D},a"]),
         (f"date,vehicle,seq,stop,window / {D},T,1,a,9-10", "x.csv", [f"{D},T,1,a"]),
         ("vehicle,licence plate / A,1-X / B,2-Y", "x.csv", ["A", "B"]),
@@ -51,8 +51,8 @@ def test_evidence_tells_the_kind(check, content, name, expected):
             {"--column stop=Street": f"{D},High St", "--column stop=Client": f"{D},a,High St"},
         ),
         (
-            f"date,stop,Gewicht,Volumen / {D},a,9,2",
-            {"--column demand=Gewicht": f"{D},a,9", "--column demand=Volumen": f"{D},a,2"},
+            f"date,stop,Gewicht,Menge / {D},a,9,2",
+            {"--column demand=Gewicht": f"{D},a,9", "--column demand=Menge": f"{D},a,2"},
         ),
         (f"date,stop,window_end / {D},a,1709542800", {"--local-zone Europe/Brussels": f"{D},a,10:00"}),
     ],
@@ -64,14 +64,14 @@ def test_a_question_is_answered_by_the_options_it_names(check, content, answers)
 
 
 def test_unused_columns_are_named_until_they_are_passed_over(cli, write, check, monkeypatch):
-    content = f'date,stop,demand,"Colour, main",pickup,volume\n{D},a,1,red,2,3\n'
+    content = f'date,stop,demand,"Colour, main",price,volume\n{D},a,1,red,2,3\n'
     (warning,) = cli("ingest", write("a.csv", content), "--json").json["warnings"]
-    assert '"Colour, main", "pickup", "volume"' in warning
+    assert '"Colour, main", "price", "volume"' in warning
     advice = [word for option in check(content).advice if option[0] == "--ignore-columns" for word in option]
     assert check(content, *advice).warnings == []
-    write("home/learnroute.toml", 'ignore_columns = ["colour main", "PICKUP"]')
+    write("home/learnroute.toml", 'ignore_columns = ["colour main", "PRICE"]')
     assert '1 column not used: "volume"' in check(content).err
-    monkeypatch.setenv("LEARNROUTE_IGNORE_COLUMNS", "colour main,pickup,volume,demand")
+    monkeypatch.setenv("LEARNROUTE_IGNORE_COLUMNS", "colour main,price,volume,demand")
     assert (check(content).rows, check(content).warnings) == ([f"{D},a"], [])
 
 
@@ -87,8 +87,8 @@ def test_a_table_says_what_became_of_each_column():
 def test_a_file_in_memory_is_read_by_its_name_and_can_be_looked_into():
     (table,) = read_sources([Upload(f"../orders {D}.csv", b"Van,Stop\nT,a")], ReadOptions())
     assert (table.kind, str(table.rows["date"][0].date())) == ("orders", D)
-    (cells,) = peek(Upload("a.csv", b"Export\nKupac;Tezina\na;007"), ReadOptions()).values()
-    assert cells.to_dict("records") == [{"Kupac": "a", "Tezina": "007"}]
+    (cells,) = peek(Upload("a.csv", b"Export\nKupac;Tezina\na;007\nb;8"), ReadOptions()).values()
+    assert cells.to_dict("records") == [{"Kupac": "a", "Tezina": "007"}, {"Kupac": "b", "Tezina": "8"}]
 
 
 def test_our_own_plan_comes_back_without_a_warning(check):

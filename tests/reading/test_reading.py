@@ -197,9 +197,9 @@ def test_ordinary_variants_read_like_the_clean_file(cli, write, name):
         ),
         ("vehicle,stop\n1,a\n", 'no "date" column.*--date', ["--date", "2024-01-02"], "2024-01-02,1,1,a"),
         (
-            "date,stop,Weight,Pallets\n2024-01-02,a,90,1\n",
-            "Weight.*Pallets",
-            ["--column", "demand=Pallets"],
+            "date,stop,Weight,Units\n2024-01-02,a,90,1\n",
+            "Weight.*Units",
+            ["--column", "demand=Units"],
             "2024-01-02,a,1",
         ),
     ],
@@ -213,7 +213,7 @@ def test_ambiguity_names_the_option_that_settles_it(cli, write, content, message
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("date,stop,demand\n2024-01-02,a,1\n2024-01-02,b,-1\n", r'row 3 \(stop "b"\): demand "-1" is negative'),
+        ("date,stop,service\n2024-01-02,b,-1\n", r'row 2 \(stop "b"\): service_minutes "-1" is negative'),
         ("date,stop,demand\n2024-01-02,a,1\n\n2024-01-02,b,\n", 'row 4: demand is missing for stop "b"'),
         ("date,stop,demand\n2024-01-02,a,NaN\n", "row 2.*not a number"),
         ("date,stop,demand\n2024-01-02,a,1,5\n", "row 2: there are more cells"),
@@ -230,7 +230,6 @@ def test_ambiguity_names_the_option_that_settles_it(cli, write, content, message
         ("stop,lat,lon\na,120,30\n", r'stop "a"\): lat "120" is out of range.*swapped'),
         ("stop,x,y\na,1,2\nb,,\n", 'row 3: x is missing for stop "b"'),
         ("stop,x,y\na,1,2\nA,3,4\n", "row 3.*listed twice"),
-        ("stop,depot\na,true\nb,yes\n", "row 3.*second depot"),
         ("vehicles,capacity\n0,5\n", "row 2: there are no vehicles"),
         ("weekday,vehicles\n1,5\n", "not a weekday"),
         ("from,to,km\na,b,-2\n", r'from "a" to "b"\): km "-2" is negative'),

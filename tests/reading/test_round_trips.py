@@ -184,7 +184,7 @@ def test_random_plans_are_read_back(write, layout):
     for language, encoding in itertools.product(LANGUAGES, encodings):
         plans = Plans(random.Random(f"{layout} {language} {encoding}"), LANGUAGES[language])
         file = write(f"week {plans.monday}", plans.content(layout, encoding))
-        rows = assemble(read_file(file, ReadOptions()), {}, "depot").tables["routes"]
+        rows = assemble(read_file(file, ReadOptions()), {}, ["depot"]).tables["routes"]
         read = {}
         for row in rows.itertuples():
             read.setdefault((row.date.date(), row.vehicle), []).append(row.stop)
