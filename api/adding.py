@@ -91,11 +91,13 @@ def add_orders(snapshot: Snapshot, new: pd.DataFrame, warnings: list[str]) -> tu
 
 def visit_of(date: pd.Timestamp, stop: str, orders: list[Order]) -> pd.DataFrame:
     """The one row of several orders, and whether they are pinned to different vehicles."""
-    rows = as_table("orders", pd.DataFrame(orders).assign(date=date, stop=stop))
+    maps = ({name: dict(order[name]) for name in ("demands", "pickups") if name in order} for order in orders)
+    rows = pd.DataFrame([order | by_name for order, by_name in zip(orders, maps, strict=True)])
+    rows = as_table("orders", rows.assign(date=date, stop=stop))
     unit = next(iter(rows["unit"].dropna()), None)
     if (in_unit(rows, "demand", unit).isna() & rows["demand"].notna()).any():
         raise InputError(f'The orders of stop "{stop}" on {date:%Y-%m-%d} are in {quoted(rows["unit"].unique())}.')
-    visit = merge_orders(rows.assign(demand=in_unit(rows, "demand", unit), unit=unit))
+    visit = merge_orders(rows.assign(**{name: in_unit(rows, name, unit) for name in ("demand", "pickup")}, unit=unit))
     sum_of = json.dumps(orders, ensure_ascii=False) if len(orders) > 1 else None
     return visit.assign(sum_of=sum_of, is_torn=rows["pinned_vehicle"].nunique() > 1)
 

@@ -5,14 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from learnroute.domain.measures import factor
 from learnroute.domain.settings import Settings
+from learnroute.domain.vehicles import NOWHERE
 from learnroute.domain.wording import quoted
 from learnroute.reading.table import refuse
 from learnroute.rules.capacity import exceeds, too_large
 from learnroute.storage.fleet import fleet_rows
-from learnroute.storage.loads import in_unit
+from learnroute.storage.loads import Matching, in_unit
 from learnroute.storage.snapshot import Snapshot
+from learnroute.storage.tables import as_table, records
 
 
 def check_against(
@@ -31,6 +32,13 @@ def check_against(
                 ~new[kind]["stop"].isin(stops["stop"]),
                 lambda row: f'stop "{row["stop"]}" is unknown. Correct it, or add it to the stops table.',
             )
+    if "fleet" in new and not stops["depot"].all():
+        for name in filter(new["fleet"].__contains__, ("start", "end")):
+            places = new["fleet"].assign(place=new["fleet"][name])
+            unknown = places["place"].notna() & ~places["place"].isin([*stops["stop"], *([NOWHERE] * (name == "end"))])
+            refuse(
+                places, unknown, lambda row: f'"{row["place"]}" is no stop. Correct it, or add it to the stops table.'
+            )
     if "orders" not in new or fleet.empty:
         return []
     # Days that were driven are history, and accepted as they are.
@@ -38,12 +46,10 @@ def check_against(
     driven += new["routes"]["date"].unique().tolist() if "routes" in new else []
     for day, rows in () if lenient else orders[~orders["date"].isin(driven)].groupby("date"):
         _check_day(rows, fleet_rows(fleet, day.date()), settings.refuses_oversized)
-    return [
-        f"The orders are in {ordered}, but a capacity is in {held}, so it limits nothing."
-        for ordered in _units(orders)
-        for held in _units(fleet)
-        if factor(ordered, held) is None
-    ]
+    loads = as_table("orders", orders.drop_duplicates("date")).filter(
+        ["demand", "pickup", "unit", "demands", "pickups"]
+    )
+    return Matching.of(records(loads), records(fleet), ()).notes
 
 
 def _units(rows: pd.DataFrame) -> list[str]:
@@ -53,7 +59,7 @@ def _units(rows: pd.DataFrame) -> list[str]:
 def _check_day(orders: pd.DataFrame, vehicles: pd.DataFrame, strict: bool) -> None:
     if vehicles.empty:
         return
-    if strict:
+    if strict and "demands" not in orders:  # several kinds are matched when the day is loaded
         unit = next(iter(_units(orders) + _units(vehicles)), None)
         largest = in_unit(vehicles, "capacity", unit).fillna(np.inf).max()
         orders = orders.assign(demand=in_unit(orders, "demand", unit))

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from learnroute.api.day import load_day
+from learnroute.api.day import partition
 from learnroute.api.ingesting import ingest, read_day
 from learnroute.api.reissuing import planners_edits
 from learnroute.api.standing import approval_of, is_stale
@@ -56,7 +56,7 @@ def approve(
     def hand_out(snapshot: Snapshot) -> Approved:
         plan = load_actual(snapshot, date) or Plan(())
         plain = settings.baseline("last-plan")  # no page shows what a model thinks, so none is fitted
-        day = load_day(snapshot, date, [plain], keep=plan)
+        day = partition(folders, date, [plain], plan, must_plan=True)
         broken = violations(plan, day.rules(plain)) + [f"{cause} It is on no route." for cause in day.left_out.values()]
         day = _widened(day, plan)
         routes = day.review(plan, day.estimate(plain), plain)

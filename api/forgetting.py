@@ -92,7 +92,7 @@ def _erase_from(file: Path, tables: dict[str, pd.DataFrame], customer: Customer,
             file.rename(target)
         return
 
-    rest = {kind: canonical_csv(kind, rows) for kind, (rows, _) in without.items() if len(rows)}
+    rest = {kind: canonical_csv(kind, rows, with_units=True) for kind, (rows, _) in without.items() if len(rows)}
     if rest and file.suffix.lower() == ".xlsx":
         replacements = {target: _workbook(rest)}
     elif rest:

@@ -64,7 +64,9 @@ def draw_up(
 
     def plan(keep: Plan | None, for_page: bool) -> DayReport:
         salvage = partial(without_the_unplannable, settings=settings)
-        return run_day(folders, now.date, [settings], run, keep=keep, prepare=salvage, for_page=for_page).report
+        return run_day(
+            folders, now.date, [settings], run, keep=keep, prepare=salvage, for_page=for_page, must_plan=True
+        ).report
 
     report, unedited = plan(edits.plan or (earlier.outcome.proposal.plan if earlier and ours else None), True), None
     if edits.plan or (earlier and earlier.unedited and ours):

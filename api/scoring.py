@@ -52,7 +52,11 @@ def score(
 def _plans(
     snapshot: Snapshot, source: Source, reading: ReadOptions, spellings: dict[str, list[str]]
 ) -> tuple[dict[dt.date, Plan], list[str]]:
-    tables = [table for table in read_sources([source], reading, _UNDATED) if table.kind == "routes"]
+    try:
+        tables = read_sources([source], reading.model_copy(update={"kind": reading.kind or "routes"}), _UNDATED)
+    except InputError:  # a workbook or folder may have other tables beside its routes
+        tables = read_sources([source], reading, _UNDATED)
+    tables = [table for table in tables if table.kind == "routes"]
     plans, warnings = plans_in(snapshot, tables, spellings)
     if not plans:
         raise InputError(f"{name_of(source)} holds no routes. A routes table has the columns vehicle and stop.")

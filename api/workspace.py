@@ -15,6 +15,7 @@ from learnroute.api.planned import PlannedDay, writer_for
 from learnroute.api.standing import mark_what_is_stale
 from learnroute.domain.errors import InputError
 from learnroute.domain.given import DateLike, as_date, as_id, as_optional_id
+from learnroute.storage.loads import stated_units
 from learnroute.storage.log import load_log
 from learnroute.storage.tables import KINDS
 
@@ -127,7 +128,8 @@ class Workspace:
 
         if (rows := self.table(kind)).empty:
             logger.warning("%s holds no %s.", self._folders.store.location, kind)
-        return canonical_csv("routes" if kind == "proposals" else kind, rows)
+        several = len(self._folders.store.read(stated_units)) > 1
+        return canonical_csv("routes" if kind == "proposals" else kind, rows, with_units=several)
 
     def status(self) -> dict[str, Any]:
         """What is stored, and what is odd about it."""

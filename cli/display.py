@@ -48,20 +48,25 @@ def print_plan(proposal: Proposal, scores: Mapping[str, Any]) -> None:
         print(f"{title}: {', '.join(stops)}")
     print()
     print_table(
-        ["Vehicle", "Driver", "Load", "km", "Familiar", "Stops"], map(_sheet_row, proposal.sheets), text=(0, 1, 5)
+        ["Vehicle", "Driver", "Load", "km", "Familiar", "Stops"],
+        [_sheet_row(sheet, proposal.has_bases) for sheet in proposal.sheets],
+        text=(0, 1, 5),
     )
     if any(sheet.over_capacity for sheet in proposal.sheets):
         print("! above the stated capacity")
 
     legs = [
-        (leg, sheet, start)
-        for sheet in proposal.sheets
-        for leg, (start, _) in zip(sheet.legs, sheet.route.arcs, strict=True)
+        (leg, sheet, start) for sheet in proposal.sheets for leg, (start, _) in zip(sheet.legs, sheet.arcs, strict=True)
     ]
     if unsure := sorted((item for item in legs if item[0].is_unsure), key=lambda item: item[0].confidence):
         print(f"\n{count(len(unsure), 'leg')} to check{', the least sure first' if len(unsure) > 1 else ''}:\n")
         rows = (
-            [sheet.vehicle, f"{start or 'depot'} → {leg.stop or 'depot'}", f"{leg.confidence:.0%}", leg.reason]
+            [
+                sheet.vehicle,
+                f"{start or 'depot'} → {leg.stop or ('depot' if sheet.end else 'end')}",
+                f"{leg.confidence:.0%}",
+                leg.reason,
+            ]
             for leg, sheet, start in unsure[:_MOST_UNSURE]
         )
         print_table(["Vehicle", "Leg", "Sure", "Reason"], rows, text=(0, 1, 3))
@@ -74,18 +79,23 @@ def differences(arcs: float, routes: float | None) -> str:
     return f"arc difference {arcs:.1f}%, route difference {routes:.1f}%"
 
 
-def _sheet_row(sheet: Sheet) -> list[str]:
+def _sheet_row(sheet: Sheet, has_bases: bool) -> list[str]:
     load = (
         number(sheet.load)
         + ("" if sheet.capacity is None else f"/{number(sheet.capacity)}")
         + " !" * sheet.over_capacity
     )
-    stops = (f"{leg.stop}" if leg.arrival is None else f"{leg.stop} ({clock(leg.arrival)})" for leg in sheet.visits)
+    others = (f"{number(f.load)}{'' if f.capacity is None else f'/{number(f.capacity)}'} {f.kind}" for f in sheet.fills)
+    stops = [
+        f"{leg.stop or 'reload'}{'' if leg.arrival is None else f' ({clock(leg.arrival)})'}" for leg in sheet.legs[:-1]
+    ]
+    if has_bases:
+        stops = [f"[{sheet.start}]", *stops, *([f"[{sheet.end}]"] if sheet.end else [])]
     familiar = "" if sheet.familiar is None else f"{sheet.familiar:.0%}"
     return [
         sheet.vehicle,
         sheet.driver or "",
-        load if sheet.load else "",
+        ", ".join([load, *others]) if sheet.load or sheet.fills else "",
         figure(sheet.km),
         familiar,
         " → ".join(stops),

@@ -30,6 +30,7 @@ from learnroute.rules.pins import with_pins
 from learnroute.rules.roads import missing_roads
 from learnroute.rules.rules import Rules
 from learnroute.rules.splitting import take_full_loads
+from learnroute.rules.trips import trips_of
 from learnroute.rules.violations import violations
 from learnroute.scoring.metrics import expected_route_difference
 from learnroute.solvers import choice, heuristic, keeping
@@ -158,11 +159,12 @@ def _solve(day: Day, preferences: Preferences, settings: Settings) -> Proposal:
     # Routes that are kept stay with their vehicles, and only get their crews.
     bound = rest if day.keep is None else replace(rest, problem=with_pins(rest.problem, solution.tours))
     tours, crews = hand_out(solution.tours, bound, day.past(settings), preferences)
-    served = {problem.labels[node] for tour in tours for node in tour}
+    served = {problem.labels[node] for tour in tours for node in tour if node}
     routes = [route for route in routes if route.stops[0] in served]
     for vehicle, tour in zip(rest.problem.vehicles, tours, strict=True):
-        stops = tuple(problem.labels[node] for node in tour)
-        routes += [Route(vehicle.name, stops, tuple(rest.problem.demands[tour].tolist()))] if tour else []
+        for trip in trips_of(tour) if tour else ():
+            stops = tuple(problem.labels[node] for node in trip)
+            routes.append(Route(vehicle.name, stops, tuple(rest.problem.demands[trip].tolist())))
 
     plan = Plan(tuple(routes))
     unserved = tuple(stop for stop in problem.stops if stop not in served) if settings.allow_unserved else ()
@@ -198,11 +200,11 @@ def _write_up(
     reason: str | None,
 ) -> Proposal:
     problem, witness = day.problem, Witness(day.past(rules.settings), preferences)
+    trips = plan.by_vehicle
     sheets = tuple(
-        write_sheet(route, vehicle, crews.get(vehicle.name, Crew()), rules, preferences, witness)
+        write_sheet(trips[vehicle.name], vehicle, crews.get(vehicle.name, Crew()), rules, preferences, witness)
         for vehicle in problem.vehicles
-        for route in plan.routes
-        if route.vehicle == vehicle.name and route.stops
+        if vehicle.name in trips
     )
     km = None if problem.km is None else total_km([sheet.km for sheet in sheets])
     return Proposal(problem.date, sheets, feasible, reason, km, solve_seconds=0.0)

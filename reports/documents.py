@@ -43,11 +43,20 @@ def day_json(outcome: Outcome) -> dict[str, Any]:
 
 def _route_json(sheet: Sheet) -> dict[str, Any]:
     arrivals = [clock(leg.arrival) for leg in sheet.visits if leg.arrival is not None]
+    times = {"departure": sheet.departure, "finish": sheet.legs[-1].arrival}
+    pickups = [leg.pickup for leg in sheet.visits]
+    loads = {fill.kind: {"load": fill.load, "capacity": fill.capacity} for fill in sheet.fills}
     return {
         "vehicle": sheet.vehicle,
         "stops": list(sheet.route.stops),
+        "trips": [list(route.stops) for route in sheet.routes],
+        "start": sheet.start,
+        "end": sheet.end,
         **({"arrivals": arrivals} if arrivals else {}),
+        **{name: clock(time) for name, time in times.items() if time is not None},
         "amounts": [leg.amount for leg in sheet.visits],
+        **({"pickups": pickups} if any(pickups) else {}),
+        **({"loads": loads} if loads else {}),
         "load": sheet.load,
         "capacity": sheet.capacity,
         "over_capacity": sheet.over_capacity,
@@ -56,7 +65,7 @@ def _route_json(sheet: Sheet) -> dict[str, Any]:
         "familiar_share": sheet.familiar,
         "legs": [
             {"from": start, "to": end, "km": leg.km, "confidence": leg.confidence, "reason": leg.reason}
-            for (start, end), leg in zip(sheet.route.arcs, sheet.legs, strict=True)
+            for (start, end), leg in zip(sheet.arcs, sheet.legs, strict=True)
         ],
     }
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from itertools import count, groupby
+from itertools import count
 from urllib.parse import quote
 
 from learnroute.domain.geography import Geography
@@ -20,18 +20,19 @@ def driver_pages(
 ) -> dict[str, tuple[str, bytes]]:
     """The file name and the content of each vehicle's page. `navigation` is a link with `{place}` in it, or empty."""
     geography, pages = problem.geography, dict[str, tuple[str, bytes]]()
-    for vehicle, sheets in groupby(routes.sheets, key=lambda sheet: sheet.vehicle):
+    for sheet in routes.sheets:
         page = render(
             "driver.html",
             date=routes.date,
-            sheets=list(sheets),
+            sheet=sheet,
+            has_bases=routes.has_bases,
             names=geography.names,
             orders={order.stop: order for order in problem.orders},
             visit_of=lambda stop: visits.get(stop, Visit()),
             call=_call,
             navigate=lambda stop: _navigate(stop, geography, visits.get(stop, Visit()), navigation),
         )
-        pages[vehicle] = _file_name(vehicle, {name for name, _ in pages.values()}), page
+        pages[sheet.vehicle] = _file_name(sheet.vehicle, {name for name, _ in pages.values()}), page
     return pages
 
 

@@ -5,6 +5,8 @@ import math
 from collections.abc import Sequence
 
 from learnroute.domain.errors import InputError
+from learnroute.domain.plans import Plan
+from learnroute.reports.paths import places_passed, points_along
 from learnroute.reports.report import DayReport
 
 
@@ -18,14 +20,16 @@ def plan_geojson(report: DayReport) -> bytes:
         raise InputError("GeoJSON needs a latitude and longitude for every stop. Choose .csv, .xlsx or .html.")
     geography, proposal = report.problem.geography, report.outcome.proposal
     at = geography.coordinates
-    depot = [geography.depot] if geography.depot is not None and geography.depot in at else []
+    bases = dict.fromkeys([*geography.depots, *(base for s in proposal.sheets for base in (s.start, s.end) if base)])
 
     def feature(shape: str, coordinates: object, **properties: object) -> dict[str, object]:
         return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
 
-    features = [feature("Point", at[stop], stop=stop, depot=True) for stop in depot]
+    features = [feature("Point", at[stop], stop=stop, depot=True) for stop in bases if stop in at]
     for sheet in proposal.sheets:
-        if len(path := [at[stop] for stop in (*depot, *sheet.route.stops, *depot)]) > 1:
+        trips = places_passed(Plan(tuple(sheet.routes)), report.problem)
+        legs = (leg for trip in trips for leg in points_along(trip, report.problem, report.lines) if leg)
+        if path := [point for n, leg in enumerate(legs) for point in leg[n > 0 :]]:
             parts = _cut_at_antimeridian(path)
             shape, line = ("LineString", path) if len(parts) == 1 else ("MultiLineString", parts)
             features.append(

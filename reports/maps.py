@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from learnroute.domain.plans import Arc, Plan
 from learnroute.domain.preferences import Preferences
 from learnroute.domain.problem import Problem
+from learnroute.reports.paths import Lines, Point, places_passed
 
 WIDTH, TALLEST, MARGIN = 640, 560, 30
 _MOST_LABELS = 70
@@ -27,8 +29,6 @@ _COLOURS = (
     "#558b2f",
 )
 _KM_PER_DEGREE = 111.2
-
-Point = tuple[float, float]
 
 
 def colour(route: int) -> str:
@@ -63,36 +63,51 @@ class Drawing:
 class Canvas:
     """Places on the page for a day's stops, the same for all its maps."""
 
-    def __init__(self, places: Mapping[str | None, Point], spherical: bool) -> None:
-        km = np.array(list(places.values()), dtype=float)
+    def __init__(
+        self,
+        places: Mapping[str | None, Point],
+        spherical: bool,
+        bases: Collection[str] = (),
+        lines: Lines | None = None,
+    ) -> None:
+        """The depot is None among the `places`. `bases` are the other places where vehicles start, reload or end."""
+        lines = lines or {}
+        km = np.array([*places.values(), *(point for line in lines.values() for point in line)], dtype=float)
         if spherical:
             km[:, 0] = (km[:, 0] - km[0, 0] + 180) % 360 * math.cos(math.radians(km[:, 1].mean()))
             km *= _KM_PER_DEGREE
         # A few far stops would leave the rest in a heap, so distances from the depot are then drawn compressed.
-        centred = km - km[list(places).index(None)] if None in places else km - np.median(km, axis=0)
+        centred = km - km[list(places).index(None)] if None in places else km - np.median(km[: len(places)], axis=0)
         reach = np.hypot(*centred.T)
-        self.to_scale = len(km) < _FEW_STOPS or np.median(reach) >= _HEAPED * reach.max()
+        usual = np.median(reach[: len(places)])
+        self.to_scale = len(places) < _FEW_STOPS or bool(bases) or usual >= _HEAPED * reach[: len(places)].max()
         if not self.to_scale:
-            km = centred / (1 + reach / max(2 * np.median(reach), 1e-9))[:, None]
+            km = centred / (1 + reach / max(2 * usual, 1e-9))[:, None]
         span = np.ptp(km, axis=0).clip(min=1e-6)
         scale = min((WIDTH - 2 * MARGIN) / span[0], (TALLEST - 2 * MARGIN) / span[1])
         self.width, self.height = WIDTH, round(max(span[1] * scale, 120) + 2 * MARGIN)
         page = (km - km.min(axis=0) - span / 2) * (scale, -scale) + (self.width / 2, self.height / 2)
-        self.at: dict[str | None, Point] = dict(zip(places, map(tuple, page.round(1).tolist()), strict=True))
+        points = map(tuple, page.round(1).tolist())
+        self.at: dict[str | None, Point] = {place: next(points) for place in places}
+        self._roads = {leg: [next(points) for _ in line] for leg, line in lines.items()}
+        self.bases = [place for place in (None, *bases) if place in self.at]
         self.crowded = len(places) > _MOST_LABELS
         self.bar_km = 10 ** math.floor(math.log10(WIDTH / 4 / scale))
         self.bar_length = round(self.bar_km * scale, 1)
         self.labels = [] if self.crowded else self._place_labels()
 
     @classmethod
-    def of(cls, problem: Problem, actual: Plan | None) -> "Canvas | None":
+    def of(cls, problem: Problem, actual: Plan | None, lines: Lines | None = None) -> "Canvas | None":
         """None if no stop has coordinates."""
         geography = problem.geography
-        stops = [*problem.stops, *sorted(actual.stops if actual else ())]
+        bases = {*geography.depots, *(place for vehicle in problem.vehicles for place in problem.base_of(vehicle))}
+        bases &= geography.coordinates.keys()
+        others = sorted(bases - {geography.depot}) if not geography.other_depots else sorted(bases)
+        stops = [*problem.stops, *sorted(actual.stops if actual else ()), *others]
         places: dict[str | None, Point] = {s: geography.coordinates[s] for s in stops if s in geography.coordinates}
         if places and geography.depot is not None and geography.depot in geography.coordinates:
             places[None] = geography.coordinates[geography.depot]
-        return cls(places, geography.spherical) if places else None
+        return cls(places, geography.spherical, others, lines) if places else None
 
     def _place_labels(self) -> list[tuple[str, Point]]:
         """Each id beside its stop, on a side where it covers nothing. Failing that, it is left to the tooltip."""
@@ -123,16 +138,30 @@ class Canvas:
     def _line(self, arc: Arc, shade: str, marked: bool = False, weight: float = 1.0) -> list[Line]:
         if arc[0] not in self.at or arc[1] not in self.at:
             return []
-        (x1, y1), (x2, y2) = self.at[arc[0]], self.at[arc[1]]
-        points = f"{x1},{y1} {(x1 + x2) / 2:.1f},{(y1 + y2) / 2:.1f} {x2},{y2}"
-        return [
-            Line(points, shade, marked, None in arc, not self.crowded and math.hypot(x2 - x1, y2 - y1) > 24, weight)
-        ]
+        return self._along([self.at[arc[0]], self.at[arc[1]]], Line("", shade, marked, None in arc, weight=weight))
 
-    def routes(self, plan: Plan, colours: list[str], marked: Collection[Arc], new: Collection[str] = ()) -> Drawing:
+    def _along(self, points: list[Point], style: Line) -> list[Line]:
+        """A line, with an arrowhead on its longest stretch if that has room for one."""
+        (x1, y1), (x2, y2) = max(pairwise(points), key=lambda stretch: math.dist(*stretch))
+        has_room = not self.crowded and math.hypot(x2 - x1, y2 - y1) > 24
+        longest = replace(
+            style, points=f"{x1},{y1} {(x1 + x2) / 2:.1f},{(y1 + y2) / 2:.1f} {x2},{y2}", has_arrow=has_room
+        )
+        if len(points) == 2:
+            return [longest]
+        whole = replace(style, points=" ".join(f"{x},{y}" for (x, y), _ in groupby(points)))
+        return [whole, *([replace(longest, marked=False)] if has_room else [])]
+
+    def routes(
+        self, plan: Plan, problem: Problem, colours: list[str], marked: Collection[Arc], new: Collection[str] = ()
+    ) -> Drawing:
+        at = {problem.labels[0]: self.at[None], **self.at} if None in self.at else self.at
         lines, dots = [], []
-        for route, shade in zip(plan.routes, colours, strict=True):
-            lines += [line for arc in route.arcs for line in self._line(arc, shade, arc in marked)]
+        for route, passed, shade in zip(plan.routes, places_passed(plan, problem), colours, strict=True):
+            for arc, (start, end) in zip(route.arcs, pairwise(passed), strict=False):  # an open route lacks the last
+                if start in at and end in at:
+                    points = [at[start], *self._roads.get((start, end), ()), at[end]]
+                    lines += self._along(points, Line("", shade, arc in marked, None in arc))
             dots += [Dot(stop, self.at[stop], shade, stop in new) for stop in route.stops if stop in self.at]
         return Drawing(lines, dots)
 
@@ -149,4 +178,6 @@ class Canvas:
             for i, j in likely
             for line in self._line((stops[i], stops[j]), "#1d3557", weight=round(weight[i, j], 2))
         ]
-        return Drawing(lines, [Dot(stop, at, "#1d3557") for stop, at in self.at.items() if stop is not None])
+        return Drawing(
+            lines, [Dot(stop, at, "#1d3557") for stop, at in self.at.items() if stop and stop not in self.bases]
+        )

@@ -1,6 +1,7 @@
 """The planner's page: one HTML file with no scripts and no outside resources."""
 
 from learnroute.domain.plans import Plan
+from learnroute.domain.proposal import Proposal
 from learnroute.reports.changes import changes, counterparts
 from learnroute.reports.maps import Canvas, Drawing, colour
 from learnroute.reports.report import DayReport
@@ -11,8 +12,8 @@ def plan_html(report: DayReport) -> bytes:
     proposal, problem = report.outcome.proposal, report.problem
     plan, same_weekday = proposal.plan, report.history.on_weekday(problem.date.weekday())
     earlier = same_weekday.last_plan()
-    canvas = Canvas.of(problem, report.actual)
-    actual_colours = _matching_colours(report.actual, plan) if report.actual else []
+    canvas = Canvas.of(problem, report.actual, report.lines)
+    actual_colours = _matching_colours(report.actual, proposal) if report.actual else []
     legs = [leg for sheet in proposal.sheets for leg in sheet.legs]
     return render(
         "plan.html",
@@ -20,7 +21,8 @@ def plan_html(report: DayReport) -> bytes:
         proposal=proposal,
         names=problem.geography.names,
         orders={order.stop: order for order in problem.orders},
-        has_loads=problem.demands.any(),
+        vehicles={vehicle.name: vehicle for vehicle in problem.vehicles},
+        has_loads=any(any(kind.demands) or any(kind.pickups) for kind in problem.load_kinds),
         n_stops=len(plan.stops),
         n_legs=len(legs),
         n_unsure=sum(leg.is_unsure for leg in legs),
@@ -34,22 +36,25 @@ def plan_html(report: DayReport) -> bytes:
     )
 
 
-def _matching_colours(actual: Plan, proposed: Plan) -> list[str]:
-    paired = counterparts(actual, proposed)
-    return [colour(paired.get(n, len(proposed.routes) + n)) for n in range(len(actual.routes))]
+def _matching_colours(actual: Plan, proposal: Proposal) -> list[str]:
+    paired, ours = counterparts(actual, proposal.plan), _colours(proposal)
+    return [ours[paired[n]] if n in paired else colour(len(ours) + n) for n in range(len(actual.routes))]
+
+
+def _colours(proposal: Proposal) -> list[str]:
+    """For each route. A vehicle's trips share one."""
+    return [colour(n) for n, sheet in enumerate(proposal.sheets) for _ in sheet.routes]
 
 
 def _maps(report: DayReport, canvas: Canvas, actual_colours: list[str]) -> dict[str, Drawing]:
     sheets, plan, actual = report.outcome.proposal.sheets, report.outcome.proposal.plan, report.actual
-    colours = [colour(n) for n in range(len(sheets))]
+    problem, colours = report.problem, _colours(report.outcome.proposal)
     new = {leg.stop for sheet in sheets for leg in sheet.legs if leg.is_new and leg.stop}
     if actual is None:
-        unsure = {
-            arc for sheet in sheets for arc, leg in zip(sheet.route.arcs, sheet.legs, strict=True) if leg.is_unsure
-        }
-        return {"proposed": canvas.routes(plan, colours, unsure, new)}
+        unsure = {arc for sheet in sheets for arc, leg in zip(sheet.arcs, sheet.legs, strict=True) if leg.is_unsure}
+        return {"proposed": canvas.routes(plan, problem, colours, unsure, new)}
     return {
-        "proposed": canvas.routes(plan, colours, plan.arcs - actual.arcs, new),
-        "actual": canvas.routes(actual, actual_colours, actual.arcs - plan.arcs, new),
+        "proposed": canvas.routes(plan, problem, colours, plan.arcs - actual.arcs, new),
+        "actual": canvas.routes(actual, problem, actual_colours, actual.arcs - plan.arcs, new),
         "habits": canvas.habits(report.preferences),
     }

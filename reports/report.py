@@ -10,6 +10,7 @@ from learnroute.domain.preferences import Preferences
 from learnroute.domain.problem import Problem
 from learnroute.domain.settings import Settings
 from learnroute.domain.visit import Visit
+from learnroute.reports.paths import Lines
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,4 +27,5 @@ class DayReport:
     """What the planner should read before the plan."""
     kept: str = "the plan that was given"
     """What a plan that has a revision was to keep."""
+    lines: Lines = field(default_factory=dict)
     visits: Mapping[str, Visit] = field(default_factory=dict)

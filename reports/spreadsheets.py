@@ -20,15 +20,18 @@ def plan_rows(report: DayReport) -> pd.DataFrame:
     # Ingest passes over "ordered", so a stop that the planner adds or swaps gets its demand from the orders. Only the
     # parts of a split order are not to be found there.
     is_split = sum(len(sheet.visits) for sheet in proposal.sheets) > len(proposal.plan.stops)
+    has_trips = any(len(sheet.routes) > 1 for sheet in proposal.sheets)
     rows = [
         {
             "date": proposal.date.isoformat(),
             "vehicle": sheet.vehicle,
             "driver": sheet.driver,
+            "trip": trip if has_trips else None,
             "sequence": sequence,
             "stop": leg.stop,
             "name": names.get(leg.stop or ""),
             "demand" if is_split else "ordered": leg.amount if report.problem.demands.any() else None,
+            "to_collect": leg.pickup or None,
             **asdict(report.visits.get(leg.stop or "", Visit())),
             "arrival": None if leg.arrival is None else clock(leg.arrival),
             "leg_km": None if leg.km is None else float(f"{leg.km:.4g}"),
@@ -41,7 +44,7 @@ def plan_rows(report: DayReport) -> pd.DataFrame:
             else None,
         }
         for sheet in proposal.sheets
-        for sequence, leg in enumerate(sheet.visits, start=1)
+        for sequence, (trip, leg) in enumerate(sheet.visits_by_trip, start=1)
     ]
     return pd.DataFrame(rows).dropna(axis=1, how="all") if rows else pd.DataFrame(columns=["date", "vehicle", "stop"])
 

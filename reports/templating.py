@@ -2,10 +2,12 @@
 
 import datetime as dt
 import math
+from typing import Literal
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from learnroute.domain.problem import Order
+from learnroute.domain.orders import Load, Order
+from learnroute.domain.proposal import Leg
 from learnroute.domain.wording import clock, count, number
 from learnroute.reports.maps import colour
 
@@ -15,13 +17,18 @@ def day(date: dt.date) -> str:
 
 
 def window(order: Order) -> str:
-    if math.isinf(order.window_end):
-        return f"from {clock(order.window_start)}"
-    return (
-        f"{clock(order.window_start)}–{clock(order.window_end)}"
-        if order.window_start
-        else f"by {clock(order.window_end)}"
-    )
+    def span(opens: float, closes: float) -> str:
+        if math.isinf(closes):
+            return f"from {clock(opens)}"
+        return f"{clock(opens)}–{clock(closes)}" if opens else f"by {clock(closes)}"
+
+    return " or ".join(span(*one) for one in order.windows)
+
+
+def amounts(leg: Leg, direction: Literal["demand", "pickup"]) -> str:
+    """All that is delivered or collected at a stop: "100, 8 m3"."""
+    loads = [Load("", leg.amount, leg.pickup), *leg.loads]
+    return ", ".join(f"{number(n)} {load.kind}".strip() for load in loads if (n := getattr(load, direction)))
 
 
 _templates = Environment(
@@ -31,7 +38,7 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters |= {function.__name__: function for function in (clock, number, count, colour, day, window)}
+_templates.filters |= {function.__name__: function for function in (clock, number, count, colour, day, window, amounts)}
 _templates.filters["km"] = lambda km: f"{km:,.{1 if km >= 1 else 2}f}"
 
 

@@ -59,9 +59,11 @@ def load_geography(snapshot: Snapshot, day: dt.date | None = None) -> Geography:
     stops = snapshot.table("stops")
     spherical = bool(stops["lat"].notna().any())
     axes = ["lon", "lat"] if spherical else ["x", "y"]
+    depots = stops.loc[stops["depot"].eq(True), "stop"].tolist()
     placed, named = stops.dropna(subset=axes), stops.dropna(subset="name")
     return Geography(
-        depot=next(iter(stops.loc[stops["depot"].eq(True), "stop"]), None),
+        depot=next(iter(depots), None),
+        other_depots=tuple(depots[1:]),
         coordinates=dict(zip(placed["stop"].tolist(), map(tuple, placed[axes].to_numpy().tolist()), strict=True)),
         spherical=spherical,
         names=dict(zip(named["stop"].tolist(), named["name"].tolist(), strict=True)),

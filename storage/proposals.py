@@ -87,7 +87,8 @@ def renamed(issued: Issued, noun: str, old: str, new: str) -> Issued:
 
     def sheet(before: Sheet) -> Sheet:
         legs = tuple(replace(leg, stop=name(leg.stop, "stop")) for leg in before.legs)
-        return replace(before, vehicle=name(before.vehicle, "vehicle"), driver=name(before.driver, "driver"), legs=legs)
+        nouns = {"vehicle": "vehicle", "driver": "driver", "start": "stop", "depot": "stop", "end": "stop"}
+        return replace(before, legs=legs, **{field: name(getattr(before, field), of) for field, of in nouns.items()})
 
     return issued.map(
         lambda p: replace(p, sheets=tuple(map(sheet, p.sheets)), unserved=tuple(name(s, "stop") for s in p.unserved))
@@ -107,9 +108,9 @@ def proposed_routes(snapshot: Snapshot) -> pd.DataFrame:
 
 def routes_of(proposals: Iterable[Proposal]) -> pd.DataFrame:
     rows = [
-        (pd.Timestamp(proposal.date), sheet.vehicle, sequence, leg.stop, leg.amount, sheet.driver)
+        (pd.Timestamp(proposal.date), sheet.vehicle, sequence, leg.stop, trip, leg.amount, sheet.driver)
         for proposal in proposals
         for sheet in proposal.sheets
-        for sequence, leg in enumerate(sheet.visits, start=1)
+        for sequence, (trip, leg) in enumerate(sheet.visits_by_trip, start=1)
     ]
-    return pd.DataFrame(rows, columns=["date", "vehicle", "sequence", "stop", "demand", "driver"])
+    return pd.DataFrame(rows, columns=["date", "vehicle", "sequence", "stop", "trip", "demand", "driver"])

@@ -75,7 +75,7 @@ def test_every_public_name_is_documented():
 def test_the_configuration_example_loads_and_every_setting_is_documented(cli, write):
     page = ROOT / "docs" / "configuration.md"
     write("home/learnroute.toml", blocks(page, "toml")[0])
-    assert cli("check", write("orders.csv", "date,Klant\n01/02/2025,a\n")).out == "date,stop\n2025-02-01,a\n"
+    assert cli("check", write("orders.csv", "date,Odbiorca\n01/02/2025,a\n")).out == "date,stop\n2025-02-01,a\n"
     assert [name for name in Settings.model_fields if f"`{flag(name)}`" not in page.read_text()] == []
 
 

@@ -12,6 +12,7 @@ from learnroute.domain.arrays import FloatArray, Tours
 from learnroute.domain.history import History
 from learnroute.domain.partition import Past
 from learnroute.domain.preferences import Preferences
+from learnroute.domain.vehicles import Vehicle
 from learnroute.models.territories import Service
 from learnroute.rules.rules import Rules
 
@@ -41,7 +42,7 @@ def hand_out(tours: Tours, rules: Rules, past: Past, preferences: Preferences) -
     if not rules.fleet_is_uniform:
         for kind in rules.kinds:
             vehicle = problem.vehicles[kind[0]]
-            barred = [n for n, tour in enumerate(tours) if n not in kind and not rules.fits(vehicle, tour)]
+            barred = [n for n, tour in enumerate(tours) if n not in kind and not _may_take(vehicle, n, tour, rules)]
             score[np.ix_(kind, barred)] = -np.inf
     # Among equals, the first vehicles drive and the last stay idle.
     score -= 1e-9 * np.outer(np.arange(len(tours)), [bool(tour) for tour in tours])
@@ -52,12 +53,21 @@ def hand_out(tours: Tours, rules: Rules, past: Past, preferences: Preferences) -
         known = service.shares("driver", named)
     elif not by_named_driver and not service.persists("vehicle"):
         return tours, [Crew(driver) for driver in named]
-    shares = [float((row[tour] > 0).mean()) if tour else None for row, tour in zip(known, tours, strict=True)]
+    shares = [
+        float((row[list(filter(None, tour))] > 0).mean()) if tour else None
+        for row, tour in zip(known, tours, strict=True)
+    ]
     return tours, [Crew(driver, share) for driver, share in zip(named, shares, strict=True)]
 
 
+def _may_take(vehicle: Vehicle, other: int, tour: list[int], rules: Rules) -> bool:
+    """From another base, the same stops would be another route."""
+    is_as_long = not tour or rules.travel.base(vehicle) == rules.travel.base(rules.problem.vehicles[other])
+    return is_as_long and rules.fits(vehicle, tour)
+
+
 def _scores(known: FloatArray, tours: Tours) -> FloatArray:
-    return np.column_stack([known[:, tour].sum(axis=1) for tour in tours])
+    return np.column_stack([known[:, list(filter(None, tour))].sum(axis=1) for tour in tours])
 
 
 def _choose_drivers(service: Service, like_days: History, tours: Tours) -> list[str | None]:

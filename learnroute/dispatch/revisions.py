@@ -4,6 +4,7 @@ from learnroute.domain.arrays import Tours
 from learnroute.domain.plans import Plan
 from learnroute.domain.problem import Problem
 from learnroute.domain.proposal import Revision
+from learnroute.rules.trips import tidied
 from learnroute.solvers.keeping import moved
 
 
@@ -13,14 +14,14 @@ def kept_tours(plan: Plan, problem: Problem) -> Tours:
     waiting = dict(problem.nodes)
     for route in plan.routes:
         if route.vehicle in tours:
-            tours[route.vehicle] += [waiting.pop(stop) for stop in route.stops if stop in waiting]
-    return list(tours.values())
+            tours[route.vehicle] += [0, *(waiting.pop(stop) for stop in route.stops if stop in waiting)]
+    return [tidied(tour) for tour in tours.values()]
 
 
 def revision(kept: Plan, problem: Problem, tours: Tours) -> Revision:
     """How `tours` differ from the plan that was kept."""
     before, fleet = kept_tours(kept, problem), {vehicle.name for vehicle in problem.vehicles}
-    served = {problem.labels[node] for tour in tours for node in tour}
+    served = {problem.labels[node] for tour in tours for node in tour if node}
     visits = [stop for route in kept.routes if route.vehicle in fleet for stop in route.stops]
     twice = {stop for stop in served if visits.count(stop) > 1} if len(set(visits)) < len(visits) else set()
     return Revision(

@@ -14,4 +14,7 @@ BoolArray: TypeAlias = NDArray[np.bool_]
 DateArray: TypeAlias = NDArray[np.datetime64]
 
 Tours: TypeAlias = list[list[int]]
-"""The nodes that each vehicle visits, in the fleet's order and without the depot. An idle vehicle has none."""
+"""The nodes that each vehicle visits, in the fleet's order and without the depot. An idle vehicle has none.
+
+A 0 in a tour is a reload between two trips.
+"""

@@ -84,3 +84,9 @@ def settle(instance: object, **values: object) -> None:
     """Set fields of a frozen dataclass, from its `__post_init__`."""
     for name, value in values.items():
         object.__setattr__(instance, name, value)
+
+
+def settle_numbers(instance: object, owner: str, *names: str) -> None:
+    for name in names:
+        if type(value := getattr(instance, name)) not in (float, int):
+            settle(instance, **{name: as_number(value, f"{owner}: {name}")})

@@ -14,7 +14,7 @@ Arc: TypeAlias = tuple[str | None, str | None]
 
 @dataclass(frozen=True)
 class Route:
-    """One vehicle's stops in driving order, without the depot."""
+    """The stops of one trip in driving order, without the depot. A vehicle that reloads has a route for each trip."""
 
     vehicle: str
     stops: tuple[str, ...]
@@ -49,6 +49,15 @@ class Plan:
         """A plan from lists of stops, with its vehicles numbered from 1."""
         lists = as_items(routes, "routes", "lists of stops")
         return cls(tuple(Route(str(n), stops) for n, stops in enumerate(lists, start=1)))
+
+    @property
+    def by_vehicle(self) -> dict[str, list[Route]]:
+        """The trips of each vehicle that drives."""
+        trips: dict[str, list[Route]] = {}
+        for route in self.routes:
+            if route.stops:
+                trips.setdefault(route.vehicle, []).append(route)
+        return trips
 
     @property
     def stops(self) -> set[str]:

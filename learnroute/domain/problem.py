@@ -4,71 +4,36 @@ import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
 from learnroute.domain.arrays import FloatArray
 from learnroute.domain.errors import InputError
-from learnroute.domain.geography import Geography
-from learnroute.domain.given import as_date, as_id, as_number, as_optional_id, expect, list_of, settle
-from learnroute.domain.wording import clock, count, quoted
+from learnroute.domain.geography import Geography, Roads
+from learnroute.domain.given import as_date, expect, list_of, settle
+from learnroute.domain.orders import Load, Order
+from learnroute.domain.vehicles import Vehicle
+from learnroute.domain.wording import count, number, quoted
+
+__all__ = ["MAX_STOPS_A_DAY", "LoadKind", "Order", "Problem", "Vehicle", "no_distances"]
 
 MAX_STOPS_A_DAY = 5_000
 
 
 @dataclass(frozen=True)
-class Order:
-    """A stop's demand on a date. Times are minutes after midnight, and service must start within the window."""
-
-    stop: str
-    demand: float = 0.0
-    window_start: float = 0.0
-    window_end: float = math.inf
-    service_minutes: float = 0.0
-    pinned_vehicle: str | None = None
-
-    def __post_init__(self) -> None:
-        settle(self, stop=as_id(self.stop, "A stop"), pinned_vehicle=as_optional_id(self.pinned_vehicle, "A vehicle"))
-        _settle_numbers(self, f'Stop "{self.stop}"', "demand", "window_start", "window_end", "service_minutes")
-        for name in ("demand", "window_start", "service_minutes"):
-            if not 0 <= getattr(self, name) < math.inf:
-                raise InputError(f'Stop "{self.stop}": {name} is {getattr(self, name)}. It must be 0 or more.')
-        if not self.window_end >= self.window_start:
-            raise InputError(f'Stop "{self.stop}": the window ends before it starts at {clock(self.window_start)}.')
-
-    @property
-    def has_window(self) -> bool:
-        return self.window_start > 0 or self.window_end < math.inf
-
-
-@dataclass(frozen=True)
-class Vehicle:
-    """A vehicle that leaves the depot once and is back by the end of its shift."""
+class LoadKind:
+    """One kind of load, by node."""
 
     name: str
-    capacity: float = math.inf
-    shift_start: float | None = None
-    shift_end: float = math.inf
-    driver: str | None = None
+    """Empty for the main one."""
+    demands: list[float]
+    pickups: list[float]
 
-    def __post_init__(self) -> None:
-        settle(self, name=as_id(self.name, "A vehicle"), driver=as_optional_id(self.driver, "A driver"))
-        stated = ["capacity", "shift_end", *([] if self.shift_start is None else ["shift_start"])]
-        _settle_numbers(self, f'Vehicle "{self.name}"', *stated)
-        if not self.capacity > 0:
-            raise InputError(f'Vehicle "{self.name}": capacity is {self.capacity}. It must be above 0.')
-        if not 0 <= self.earliest <= self.shift_end:
-            raise InputError(f'Vehicle "{self.name}": the shift ends before it starts.')
-
-    @property
-    def earliest(self) -> float:
-        return self.shift_start or 0.0
-
-    @property
-    def has_shift(self) -> bool:
-        return self.shift_start is not None or self.shift_end < math.inf
+    def of(self, amount: float) -> str:
+        return f"{number(amount)} {self.name}".strip()
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +44,8 @@ class Problem:
     orders: Sequence[Order]
     vehicles: Sequence[Vehicle]
     geography: Geography = field(default_factory=Geography)
+    roads: Roads | None = None
+    """A road server's km and minutes among this day's places. Earlier days are not known by them."""
 
     def __post_init__(self) -> None:
         settle(
@@ -118,12 +85,43 @@ class Problem:
 
     @cached_property
     def km(self) -> FloatArray | None:
-        return self.geography.km(self.stops)
+        return self.routing.km(self.stops)
+
+    @cached_property
+    def routing(self) -> Geography:
+        """The geography that this day is driven in."""
+        return self.geography if self.roads is None else replace(self.geography, roads=self.roads)
+
+    @cached_property
+    def load_kinds(self) -> list[LoadKind]:
+        """The main one first."""
+        loads = [{"": Load("", o.demand, o.pickup), **{load.kind: load for load in o.loads}} for o in self.orders]
+        kinds = []
+        for name in sorted({name for by_kind in loads for name in by_kind}):
+            own = [Load(name), *(by_kind.get(name, Load(name)) for by_kind in loads)]
+            kinds.append(LoadKind(name, [load.demand for load in own], [load.pickup for load in own]))
+        return kinds
+
+    def base_of(self, vehicle: Vehicle) -> tuple[str, str, str]:
+        """Where it starts, reloads and ends. Its depot is its start or end if that is one, or else the nearest."""
+        depots = self.geography.depots or [self.labels[0]]
+        start = vehicle.start or depots[0]
+        end = vehicle.end or start
+        if not (own := [place for place in (start, end) if place in depots]):
+            km = self.geography.km_between([start], depots)
+            own = [depots[0 if km is None else int(km.argmin())]]
+        return start, own[0], end
+
+    def with_orders(self, **values: Any) -> Self:
+        return replace(self, orders=[replace(order, **values) for order in self.orders])
+
+    def with_vehicles(self, **values: Any) -> Self:
+        return replace(self, vehicles=[replace(vehicle, **values) for vehicle in self.vehicles])
 
     @cached_property
     def is_timed(self) -> bool:
         return any(order.has_window or order.service_minutes for order in self.orders) or any(
-            vehicle.has_shift for vehicle in self.vehicles
+            vehicle.has_shift or vehicle.pause or math.isfinite(vehicle.max_duration) for vehicle in self.vehicles
         )
 
     def required_km(self, needed_by: str) -> FloatArray:
@@ -134,12 +132,6 @@ class Problem:
             raise no_distances(needed_by)
         unplaced = [stop for stop in self.stops if stop not in self.geography.coordinates]
         raise InputError(f"{self.date}: {needed_by} needs distances, but stop {quoted(unplaced)} has no coordinates.")
-
-
-def _settle_numbers(instance: Order | Vehicle, owner: str, *names: str) -> None:
-    for name in names:
-        if type(value := getattr(instance, name)) not in (float, int):
-            settle(instance, **{name: as_number(value, f"{owner}: {name}")})
 
 
 def no_distances(needed_by: str) -> InputError:

@@ -2,8 +2,10 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from itertools import accumulate, groupby, pairwise
 
-from learnroute.domain.plans import Plan, Route
+from learnroute.domain.orders import Load
+from learnroute.domain.plans import Arc, Plan, Route
 from learnroute.domain.wording import count, figure
 
 UNSURE = 0.5
@@ -12,7 +14,7 @@ UNSURE = 0.5
 
 @dataclass(frozen=True)
 class Leg:
-    """The drive to a stop, or back to the depot if `stop` is None."""
+    """The drive to a stop. If `stop` is None, it is to the depot to reload or, as the last leg, to the end."""
 
     stop: str | None
     amount: float
@@ -24,10 +26,21 @@ class Leg:
     reason: str
     is_new: bool
     """Whether the stop has never been visited."""
+    pickup: float = 0.0
+    loads: tuple[Load, ...] = ()
 
     @property
     def is_unsure(self) -> bool:
         return self.confidence < UNSURE
+
+
+@dataclass(frozen=True)
+class Fill:
+    """The most that a vehicle has on board of a further kind of load, and its capacity for that."""
+
+    kind: str
+    load: float
+    capacity: float | None
 
 
 @dataclass(frozen=True)
@@ -37,6 +50,7 @@ class Sheet:
     vehicle: str
     legs: tuple[Leg, ...]
     load: float
+    """The most that it has on board at any time."""
     capacity: float | None
     """The stated capacity, whichever limit was in force."""
     over_capacity: bool
@@ -45,15 +59,46 @@ class Sheet:
     driver: str | None
     familiar: float | None
     """The share of the stops that this driver or vehicle has served lately, if their names persist."""
+    start: str = "depot"
+    depot: str = "depot"
+    """Where it reloads."""
+    end: str | None = "depot"
+    """None if its day ends at the last customer."""
+    fills: tuple[Fill, ...] = ()
+    pause: tuple[float, float] | None = None
+    """Its break, if it is out at that time."""
 
     @property
     def visits(self) -> tuple[Leg, ...]:
-        return self.legs[:-1]
+        return tuple(leg for leg in self.legs if leg.stop is not None)
+
+    @property
+    def visits_by_trip(self) -> list[tuple[int, Leg]]:
+        """Each visit with the number of its trip, from 1."""
+        trips = accumulate((leg.stop is None for leg in self.legs), initial=1)
+        return [(trip, leg) for trip, leg in zip(trips, self.legs, strict=False) if leg.stop is not None]
+
+    @property
+    def arcs(self) -> list[Arc]:
+        """One for each leg."""
+        return list(pairwise([None, *(leg.stop for leg in self.legs)]))
 
     @property
     def route(self) -> Route:
-        stops = tuple(leg.stop for leg in self.legs if leg.stop is not None)
-        return Route(self.vehicle, stops, tuple(leg.amount for leg in self.visits))
+        """All its stops, as if they were one trip."""
+        return self._route(self.visits)
+
+    @property
+    def routes(self) -> list[Route]:
+        """One for each trip."""
+        return [
+            self._route(tuple(legs))
+            for is_trip, legs in groupby(self.legs, lambda leg: leg.stop is not None)
+            if is_trip
+        ]
+
+    def _route(self, visits: tuple[Leg, ...]) -> Route:
+        return Route(self.vehicle, tuple(leg.stop or "" for leg in visits), tuple(leg.amount for leg in visits))
 
 
 @dataclass(frozen=True)
@@ -103,7 +148,12 @@ class Proposal:
 
     @property
     def plan(self) -> Plan:
-        return Plan(tuple(sheet.route for sheet in self.sheets))
+        return Plan(tuple(route for sheet in self.sheets for route in sheet.routes))
+
+    @property
+    def has_bases(self) -> bool:
+        """Whether routes start or end anywhere but at one depot."""
+        return len({place for sheet in self.sheets for place in (sheet.start, sheet.depot, sheet.end)}) > 1
 
     @property
     def headline(self) -> str:

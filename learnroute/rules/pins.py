@@ -6,7 +6,7 @@ from functools import cached_property
 
 from learnroute.domain.arrays import Tours
 from learnroute.domain.problem import Problem, Vehicle
-from learnroute.rules.rule import Cargo, Rule
+from learnroute.rules.rule import Cargo, Rule, Shares
 
 
 class Pins(Rule):
@@ -20,25 +20,21 @@ class Pins(Rule):
     def applies(self) -> bool:
         return bool(self._pinned_to)
 
-    def breaches(self, vehicle: Vehicle, tour: list[int], load: float) -> Iterator[str]:
-        for order in (self.problem.orders[node - 1] for node in tour):
+    def breaches(self, vehicle: Vehicle, tour: list[int], shares: Shares) -> Iterator[str]:
+        for order in self.orders_on(tour):
             if order.pinned_vehicle not in (None, vehicle.name):
                 yield f'Stop "{order.stop}" is pinned to vehicle "{order.pinned_vehicle}" but is on "{vehicle.name}".'
 
     def lifted(self) -> Problem:
-        return replace(self.problem, orders=[replace(order, pinned_vehicle=None) for order in self.problem.orders])
+        return self.problem.with_orders(pinned_vehicle=None)
 
     def trait(self, vehicle: Vehicle) -> str | None:
         return vehicle.name if vehicle.name in self._pinned_to else None
 
     def cargo(self) -> Iterator[Cargo]:
-        """A pin is a cargo of its own, which only that vehicle has room for."""
         orders, vehicles = self.problem.orders, self.problem.vehicles
         for name in sorted(self._pinned_to):
-            yield Cargo(
-                [int(order.pinned_vehicle == name) for order in orders],
-                [len(orders) * (vehicle.name == name) for vehicle in vehicles],
-            )
+            yield Cargo.reserved([o.pinned_vehicle == name for o in orders], [v.name == name for v in vehicles])
 
 
 def with_pins(problem: Problem, tours: Tours) -> Problem:

@@ -12,14 +12,32 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from learnroute.domain.arrays import BoolArray, Tours
 from learnroute.domain.problem import Problem, Vehicle
 from learnroute.domain.settings import Settings
-from learnroute.rules.capacity import Capacities
+from learnroute.rules.bases import Bases
+from learnroute.rules.capacity import Capacities, FurtherLoads, Pickups
 from learnroute.rules.pins import Pins
 from learnroute.rules.roads import Roads
-from learnroute.rules.rule import Cargo, Rule
-from learnroute.rules.times import Shifts, Windows
+from learnroute.rules.rule import Cargo, Rule, Shares
+from learnroute.rules.skills import Skills
+from learnroute.rules.stop_limits import StopLimits
+from learnroute.rules.times import Breaks, Durations, Shifts, Windows
 from learnroute.rules.travel import Travel
+from learnroute.rules.trips import Trips, too_many_trips
 
-RULES: list[type[Rule]] = [Capacities, Pins, Roads, Windows, Shifts]
+RULES: list[type[Rule]] = [
+    Capacities,
+    FurtherLoads,
+    Pickups,
+    Pins,
+    Skills,
+    Roads,
+    Windows,
+    Shifts,
+    Breaks,
+    Durations,
+    StopLimits,
+    Trips,
+    Bases,
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +55,11 @@ class Rules:
     def in_force(self) -> list[Rule]:
         return [rule for kind in RULES if (rule := kind(self.problem, self.settings, self.travel)).applies]
 
-    def breaches(self, vehicle: Vehicle, tour: list[int], load: float | None = None) -> Iterator[str]:
-        """A sentence for each rule that the route breaks. Unless told otherwise, it carries its stops' whole orders."""
-        if load is None:
-            load = sum(self.problem.orders[node - 1].demand for node in tour)
+    def breaches(self, vehicle: Vehicle, tour: list[int], shares: Shares | None = None) -> Iterator[str]:
+        """A sentence for each rule that a vehicle's day breaks."""
+        yield from too_many_trips(vehicle, tour)
         for rule in self.in_force:
-            yield from rule.breaches(vehicle, tour, load)
+            yield from rule.breaches(vehicle, tour, shares or {})
 
     def fits(self, vehicle: Vehicle, tour: list[int]) -> bool:
         """Whether the vehicle may drive this tour."""
@@ -54,7 +71,8 @@ class Rules:
 
     def has_room(self, vehicle: int, nodes: list[int]) -> bool:
         """False if these nodes fit that vehicle in no order, which is quicker to see than whether a tour fits."""
-        return all(sum(cargo.amounts[node - 1] for node in nodes) <= cargo.room[vehicle] for cargo in self.cargoes)
+        trips = self.problem.vehicles[vehicle].max_trips
+        return all(sum(c.amounts[node - 1] for node in nodes if node) <= trips * c.room[vehicle] for c in self.cargoes)
 
     @cached_property
     def kinds(self) -> list[list[int]]:
@@ -86,7 +104,7 @@ class Rules:
 
     def allow(self, tours: Tours) -> bool:
         """Whether the tours serve every order and keep every rule."""
-        nodes = sorted(node for tour in tours for node in tour)
+        nodes = sorted(node for tour in tours for node in tour if node)
         return (
             nodes == list(range(1, len(self.problem.labels)))
             and all(self.fits(vehicle, tour) for vehicle, tour in zip(self.problem.vehicles, tours, strict=True))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from learnroute.domain.orders import Load, Order
 from learnroute.domain.plans import Route
 from learnroute.domain.problem import Vehicle
 from learnroute.rules.capacity import exceeds
@@ -27,7 +28,7 @@ def take_full_loads(rules: Rules) -> tuple[list[Route], Rules]:
     unpinned = replace(rules, problem=Pins(problem, rules.settings, rules.travel).lifted())
 
     def can_go(vehicle: Vehicle, node: int) -> bool:
-        return not any(unpinned.breaches(vehicle, [node], load=0))
+        return not any(unpinned.breaches(vehicle, [node], {node: 0}))
 
     while left and len(fleet) > 1 and excess(node := max(left, key=excess)):
         free = [vehicle for vehicle in fleet if vehicle.name not in pinned and can_go(vehicle, node)]
@@ -40,5 +41,12 @@ def take_full_loads(rules: Rules) -> tuple[list[Route], Rules]:
         left[node] -= amount
     if not routes:
         return [], rules
-    rest = [replace(order, demand=left.get(node, order.demand)) for node, order in orders.items()]
+    rest = [_part(order, left[node]) if node in left else order for node, order in orders.items()]
     return routes, replace(rules, problem=replace(problem, orders=rest, vehicles=fleet))
+
+
+def _part(order: Order, demand: float) -> Order:
+    """Each visit of a split order has the same share of all its loads."""
+    share = demand / order.demand
+    loads = tuple(Load(load.kind, share * load.demand, share * load.pickup) for load in order.loads)
+    return replace(order, demand=demand, pickup=share * order.pickup, loads=loads)

@@ -1,13 +1,14 @@
-"""Service starts within a stop's window, and a vehicle is back by the end of its shift."""
+"""Windows, shifts, breaks and the length of a day. All are judged on the timetable that `Travel` works out."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from learnroute.domain.problem import Problem, Vehicle
+from learnroute.domain.problem import Problem
+from learnroute.domain.vehicles import Vehicle
 from learnroute.domain.wording import clock
-from learnroute.rules.rule import Rule
-from learnroute.rules.travel import SLACK_MINUTES
+from learnroute.rules.clock import SLACK_MINUTES
+from learnroute.rules.rule import Rule, Shares
 
 
 class Windows(Rule):
@@ -17,19 +18,17 @@ class Windows(Rule):
     def applies(self) -> bool:
         return any(order.has_window for order in self.problem.orders)
 
-    def breaches(self, vehicle: Vehicle, tour: list[int], load: float) -> Iterator[str]:
-        if times := self.travel.timetable(vehicle, tour):
+    def breaches(self, vehicle: Vehicle, tour: list[int], shares: Shares) -> Iterator[str]:
+        if (times := self.travel.timetable(vehicle, tour)) and not times.is_on_time:
             for node, arrival in zip(tour, times.arrivals, strict=True):
-                order = self.problem.orders[node - 1]
-                if arrival > order.window_end + SLACK_MINUTES:
+                if node and arrival > (order := self.problem.orders[node - 1]).closes + SLACK_MINUTES:
                     yield (
                         f'Stop "{order.stop}" is reached at {clock(arrival)}, '
-                        f"after its window ends at {clock(order.window_end)}."
+                        f"after its window ends at {clock(order.closes)}."
                     )
 
     def lifted(self) -> Problem:
-        anytime = [replace(order, window_start=0.0, window_end=math.inf) for order in self.problem.orders]
-        return replace(self.problem, orders=anytime)
+        return self.problem.with_orders(window_start=0.0, window_end=math.inf, second_window=None)
 
 
 class Shifts(Rule):
@@ -39,7 +38,7 @@ class Shifts(Rule):
     def applies(self) -> bool:
         return any(vehicle.has_shift for vehicle in self.problem.vehicles)
 
-    def breaches(self, vehicle: Vehicle, tour: list[int], load: float) -> Iterator[str]:
+    def breaches(self, vehicle: Vehicle, tour: list[int], shares: Shares) -> Iterator[str]:
         times = self.travel.timetable(vehicle, tour)
         if times and times.back > vehicle.shift_end + SLACK_MINUTES:
             yield (
@@ -48,8 +47,56 @@ class Shifts(Rule):
             )
 
     def lifted(self) -> Problem:
-        tireless = [replace(vehicle, shift_start=None, shift_end=math.inf) for vehicle in self.problem.vehicles]
-        return replace(self.problem, vehicles=tireless)
+        return self.problem.with_vehicles(shift_start=None, shift_end=math.inf)
 
     def trait(self, vehicle: Vehicle) -> tuple[float, float]:
         return vehicle.earliest, vehicle.shift_end
+
+
+class Breaks(Rule):
+    """A timetable always has the break, so what a route can break is only a window, a shift or a duration."""
+
+    name = "breaks"
+
+    @property
+    def applies(self) -> bool:
+        return any(vehicle.pause for vehicle in self.problem.vehicles)
+
+    def breaches(self, vehicle: Vehicle, tour: list[int], shares: Shares) -> Iterable[str]:
+        return ()
+
+    def lifted(self) -> Problem:
+        return self.problem.with_vehicles(pause=None)
+
+    def trait(self, vehicle: Vehicle) -> tuple[float, float] | None:
+        return vehicle.pause
+
+
+class Durations(Rule):
+    name = "limits on duration"
+
+    @property
+    def applies(self) -> bool:
+        return any(math.isfinite(vehicle.max_duration) for vehicle in self.problem.vehicles)
+
+    def breaches(self, vehicle: Vehicle, tour: list[int], shares: Shares) -> Iterator[str]:
+        times = self.travel.timetable(vehicle, tour)
+        if times and (minutes := times.back - times.departure) > vehicle.max_duration + SLACK_MINUTES:
+            yield (
+                f'Vehicle "{vehicle.name}" is out for {math.ceil(minutes)} minutes, '
+                f"but its max_duration is {vehicle.max_duration:g}."
+            )
+
+    def lifted(self) -> Problem:
+        return self.problem.with_vehicles(max_duration=math.inf)
+
+    def trait(self, vehicle: Vehicle) -> float:
+        return vehicle.max_duration
+
+    def cautious(self) -> Problem | None:
+        """A solver has the break cut out of its day, and so cannot tell whether a route's duration includes it."""
+        vehicles = [
+            replace(v, max_duration=max(v.max_duration - (v.pause[1] - v.pause[0]), 1e-3)) if v.pause else v
+            for v in self.problem.vehicles
+        ]
+        return replace(self.problem, vehicles=vehicles) if tuple(vehicles) != self.problem.vehicles else None

@@ -9,10 +9,13 @@ from learnroute.domain.arrays import FloatArray, Tours
 from learnroute.domain.errors import InputError
 from learnroute.domain.plans import Plan
 from learnroute.domain.preferences import Preferences
+from learnroute.domain.vehicles import Vehicle
 from learnroute.rules.diagnosis import evident_causes
 from learnroute.rules.rules import Rules
-from learnroute.solvers import exact, heuristic, local_search, pinned
-from learnroute.solvers.solution import Solution, arc_cost
+from learnroute.rules.trips import trips_of
+from learnroute.solvers import exact, heuristic, local_search, pinned, priorities
+from learnroute.solvers.repair import Repair
+from learnroute.solvers.solution import Solution, plan_cost
 
 SMALL_DAY = 50
 """Up to this many stops, second order is solved exactly unless the user says otherwise."""
@@ -56,25 +59,45 @@ def _first_order(rules: Rules, preferences: Preferences, regrouping: Regrouping 
     if rules.allow(tours):
         if regrouping is None:
             return tours
-        return _best_grouped([tours, *filter(rules.allow, others)], preferences, surcharges, regrouping)
+        return _best_grouped(rules, [tours, *filter(rules.allow, others)], preferences, surcharges, regrouping)
     if not evident_causes(rules):
+        if mended := _mended(rules, tours, cost, surcharges):
+            return mended
         # A tight day may well have a valid plan. Look harder, and from elsewhere, before saying that it has none.
         effort = 5 * heuristic.iterations_for(rules)
         harder = replace(rules, settings=rules.settings.model_copy(update={"iterations": effort}))
         if rules.allow(second := heuristic.solve(harder, cost, None, surcharges)):
             return second
-    return heuristic.solve(rules, cost, None, surcharges, optional=True) if rules.settings.allow_unserved else tours
+    return priorities.serve_most(rules, cost, surcharges) if rules.settings.allow_unserved else tours
+
+
+def _mended(rules: Rules, tours: Tours, cost: FloatArray, surcharges: FloatArray | None) -> Tours | None:
+    """If the search held a rule too loosely, the better of its plan once repaired and one found with more caution."""
+    cautious = rules
+    for kind in [type(rule) for rule in rules.in_force]:
+        if tighter := kind(cautious.problem, rules.settings, cautious.travel).cautious():
+            cautious = replace(rules, problem=tighter)
+    if cautious is rules:
+        return None
+    nodes, repair = list(range(1, len(cost))), Repair(rules, cost, tours)
+    found = filter(None, [repair.serve_all([]), heuristic.solve(cautious, cost, None, surcharges)])
+    polished = [repair.polished(plan, 2 * nodes) for plan in found if rules.allow(plan)]
+    return min(polished, key=lambda plan: plan_cost(rules, plan, cost), default=None)
 
 
 def _best_grouped(
-    shortlist: list[Tours], preferences: Preferences, surcharges: FloatArray | None, regrouping: Regrouping
+    rules: Rules,
+    shortlist: list[Tours],
+    preferences: Preferences,
+    surcharges: FloatArray | None,
+    regrouping: Regrouping,
 ) -> Tours:
     """Arc costs cannot see who rides with whom. Among good plans, weigh in the route difference to be expected."""
 
     def edits(tours: Tours) -> float:
-        plan = Plan.of([preferences.stops[node] for node in tour] for tour in tours if tour)
+        plan = Plan.of([preferences.stops[node] for node in trip] for tour in tours if tour for trip in trips_of(tour))
         astray = 0 if surcharges is None else sum(surcharges[n, tour].sum() for n, tour in enumerate(tours))
-        return arc_cost(tours, preferences.cost) + astray + len(plan.arcs) * regrouping(plan) / 100
+        return plan_cost(rules, tours, preferences.cost) + astray + len(plan.arcs) * regrouping(plan) / 100
 
     cheapest_by_grouping = {frozenset(map(frozenset, tours)): tours for tours in reversed(shortlist)}
     return min(cheapest_by_grouping.values(), key=edits)
@@ -84,7 +107,12 @@ def _far_end_first(tours: Tours, rules: Rules, cost: FloatArray) -> Tours:
     """Under symmetric costs a route is as good either way round. Settle that by a rule rather than by the seed."""
     if not np.array_equal(cost, cost.T):
         return tours
+
+    def turns(vehicle: Vehicle, tour: list[int]) -> bool:
+        start, _, end = rules.travel.base(vehicle)
+        return start == end and cost[0, tour[-1]] > cost[0, tour[0]] and rules.fits(vehicle, tour[::-1])
+
     return [
-        tour[::-1] if tour and cost[0, tour[-1]] > cost[0, tour[0]] and rules.fits(vehicle, tour[::-1]) else tour
+        tour[::-1] if tour and turns(vehicle, tour) else tour
         for vehicle, tour in zip(rules.problem.vehicles, tours, strict=True)
     ]

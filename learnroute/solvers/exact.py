@@ -28,7 +28,7 @@ _TOLERANCE = 1e-6
 
 def unsupported(rules: Rules) -> list[str]:
     """The features of this day that the program does not model."""
-    lacking = [rule.name for rule in rules.in_force if not isinstance(rule, Capacities | Roads)]
+    lacking = [rule.name for rule in rules.in_force if type(rule) not in (Capacities, Roads)]
     if len({vehicle.capacity for vehicle in rules.problem.vehicles}) > 1:
         lacking.append("mixed capacities")
     return lacking + ["--allow-unserved"] * rules.settings.allow_unserved
@@ -75,7 +75,7 @@ def solve(rules: Rules, preferences: Preferences, start: Tours) -> Solution:
 
 
 def _program(rules: Rules, preferences: Preferences) -> Program:
-    demands, capacities = whole_loads(rules.problem)
+    demands, capacities = whole_loads(rules.problem.demands.tolist(), [v.capacity for v in rules.problem.vehicles])
     capacity = max(int(capacities[0]), 1)
     no_triples = np.empty((0, 3), dtype=np.int64), np.empty(0)
     cost, triples, savings = (

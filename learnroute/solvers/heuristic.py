@@ -3,6 +3,7 @@
 import math
 import time
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ from pyvrp.stop import MaxIterations, MultipleCriteria, NoImprovement, StoppingC
 
 from learnroute.domain.arrays import FloatArray, IntArray, Tours
 from learnroute.rules.rules import Rules
+from learnroute.rules.trips import tidied
+from learnroute.solvers.network import Network, seconds_down, seconds_up
 from learnroute.solvers.profiles import Profiles
 from learnroute.solvers.start import by_assignment, fit_to_fleet
 
@@ -55,12 +58,16 @@ def solve(
     surcharges: FloatArray | None = None,
     *,
     optional: bool = False,
+    prizes: Sequence[float] | None = None,
 ) -> Tours:
     """The cheapest routes found. With `optional` orders, a valid plan that serves as many as it can.
 
-    `surcharges` are what each vehicle (rows) pays on top of `cost` for serving each node.
+    `surcharges` are what each vehicle (rows) pays on top of `cost` for serving each node. `prizes` say how many
+    optional orders each is worth, and `start` must then be a valid plan.
     """
-    return shortlist(rules, cost, start, surcharges, size=1, optional=optional)[0]
+    if optional and prizes is None:
+        prizes = [1.0] * len(rules.problem.orders)
+    return shortlist(rules, cost, start, surcharges, size=1, prizes=prizes)[0]
 
 
 def shortlist(
@@ -70,26 +77,27 @@ def shortlist(
     surcharges: FloatArray | None,
     *,
     size: int,
-    optional: bool = False,
+    prizes: Sequence[float] | None = None,
 ) -> list[Tours]:
     """The cheapest routes found, and after them the next best that the search came across."""
     settings = rules.settings
     deadline = time.monotonic() + (settings.time_limit or math.inf)
     fleet = Profiles.of(rules, cost, surcharges)
+    network, size_of_day = Network(rules), len(rules.problem.orders)
     prices, tolls = _prices(cost, fleet.surcharges, rules)
-    data = _problem_data(rules, fleet, prices, tolls, optional)
+    data = _problem_data(network, fleet, prices, tolls, prizes)
     rng = pyvrp.RandomNumberGenerator(seed=settings.seed)
-    search, penalties = _local_search(data, rng), _penalties(data, optional)
-    if optional:
-        firsts = [pyvrp.Solution(data, [])]
+    search, penalties = _local_search(data, rng, size_of_day), _penalties(data, optional=prizes is not None)
+    if prizes is not None:
+        firsts = [_from_tours(start, network, fleet.kinds, data) if start else pyvrp.Solution(data, [])]
     elif start is None:
         firsts = [pyvrp.Solution.make_random(data, rng)]
     else:
-        starts = [start]
-        if data.num_clients >= _MANY_STOPS:
-            starts.append(by_assignment(prices, data.num_vehicles, ties_to=start))
-        fitted = (fit_to_fleet(tours, rules, prices.astype(float), surcharges) for tours in starts)
-        firsts = [_from_tours(tours, fleet.kinds, data) for tours in fitted]
+        starts, among_nodes = [start], prices[: len(cost), : len(cost)]
+        if size_of_day >= _MANY_STOPS:
+            starts.append(by_assignment(among_nodes, data.num_vehicles, ties_to=start))
+        fitted = (fit_to_fleet(tours, rules, among_nodes.astype(float), surcharges) for tours in starts)
+        firsts = [_from_tours(tours, network, fleet.kinds, data) for tours in fitted]
     found = _Found(size, penalties.max_cost_evaluator())
     for first in firsts:
         found.add(first)
@@ -100,11 +108,11 @@ def shortlist(
     if settings.iterations is None:
         criteria.append(NoImprovement(int(_PATIENCE * iterations)))
     # A small day needs to wander to leave a local optimum. A large one has no iterations to spare for that.
-    params = pyvrp.IteratedLocalSearchParams(history_length=max(2_000 // data.num_clients, 5), callbacks=found)
+    params = pyvrp.IteratedLocalSearchParams(history_length=max(2_000 // size_of_day, 5), callbacks=found)
     pyvrp.IteratedLocalSearch(data, penalties, search, found.ranked()[0], params).run(
         MultipleCriteria(criteria), collect_stats=False
     )
-    return [_to_tours(solution, fleet.kinds) for solution in found.ranked()]
+    return [_to_tours(solution, network, fleet.kinds) for solution in found.ranked()]
 
 
 class _Found(pyvrp.IteratedLocalSearchCallbacks):
@@ -135,10 +143,10 @@ class _Found(pyvrp.IteratedLocalSearchCallbacks):
         self.add(candidate)
 
 
-def _local_search(data: pyvrp.ProblemData, rng: pyvrp.RandomNumberGenerator) -> LocalSearch:
+def _local_search(data: pyvrp.ProblemData, rng: pyvrp.RandomNumberGenerator, n_stops: int) -> LocalSearch:
     neighbours = compute_neighbours(data, NeighbourhoodParams(num_neighbours=_NEIGHBOURS))
     # Learned costs have few good arcs, so many small perturbations pay better than PyVRP's fewer, larger ones.
-    perturbations = PerturbationParams(1, 15 if data.num_clients < _MANY_STOPS else 10)
+    perturbations = PerturbationParams(1, 15 if n_stops < _MANY_STOPS else 10)
     search = LocalSearch(data, rng, neighbours, PerturbationManager(perturbations))
     for operator in OPERATORS:
         if operator.supports(data):
@@ -148,19 +156,22 @@ def _local_search(data: pyvrp.ProblemData, rng: pyvrp.RandomNumberGenerator) -> 
 
 def _prices(cost: FloatArray, surcharges: FloatArray, rules: Rules) -> tuple[IntArray, IntArray]:
     """The costs and the surcharges in whole numbers, on one scale."""
+    stops, cost = slice(1, len(cost)), rules.travel.extended(cost)
+    surcharges = np.pad(surcharges, ((0, 0), (0, len(cost) - surcharges.shape[1])))
     usable = ~rules.travel.blocked & ~np.eye(len(cost), dtype=bool)
     prices = np.where(usable, cost, 0.0)
     # Each stop is left exactly once, so its cheapest way out is a constant that would only waste resolution.
-    prices[1:] -= np.where(usable, prices, prices.max()).min(axis=1, keepdims=True)[1:]
+    prices[stops] -= np.where(usable, prices, prices.max()).min(axis=1, keepdims=True)[stops]
     prices[~usable] = 0
     scale = DEAREST_ARC / (prices.max() + surcharges.max() or 1)
-    prices = np.where(rules.travel.blocked, _NO_ROAD, (scale * prices).round())
+    # A base's detours can make a price negative, and then PyVRP's local search may never end.
+    prices = np.where(rules.travel.blocked, _NO_ROAD, (scale * prices).round().clip(min=0))
     return prices.astype(np.int64), (scale * surcharges).round().astype(np.int64)
 
 
 def _penalties(data: pyvrp.ProblemData, optional: bool) -> pyvrp.PenaltyManager:
     """Start near the right price for breaking a rule. From PyVRP's default, a short run ends before it gets there."""
-    loads = np.array([client.delivery for client in data.clients()], dtype=np.int64)
+    loads = np.array([np.maximum(client.delivery, client.pickup) for client in data.clients()], dtype=np.int64)
     typical = [column[column > 0].mean() if column.any() else 1 for column in loads.T]
     price = _PROHIBITIVE if optional else DEAREST_ARC
     params = pyvrp.PenaltyParams(
@@ -175,65 +186,77 @@ def _max_penalty(loads: IntArray) -> float:
 
 
 def _problem_data(
-    rules: Rules, fleet: Profiles, prices: IntArray, tolls: IntArray, optional: bool
+    network: Network, fleet: Profiles, prices: IntArray, tolls: IntArray, prizes: Sequence[float] | None
 ) -> pyvrp.ProblemData:
-    problem = rules.problem
-    cargoes = [cargo for rule in rules.in_force for cargo in rule.cargo()]
-    clients = [
-        pyvrp.Client(
-            location=node,
-            delivery=[cargo.amounts[node - 1] for cargo in cargoes],
-            service_duration=_seconds_up(order.service_minutes),
-            tw_early=_seconds_up(order.window_start),
-            tw_late=max(_seconds_down(order.window_end), _seconds_up(order.window_start)),
-            required=not optional,
-            prize=_UNSERVED_ORDER if optional else 0,
-        )
-        for node, order in enumerate(problem.orders, start=1)
-    ]
-    types = []
-    for kind in fleet.kinds:
-        vehicle = problem.vehicles[kind[0]]
-        types.append(
-            pyvrp.VehicleType(
-                num_available=len(kind),
-                capacity=[cargo.room[kind[0]] for cargo in cargoes],
-                fixed_cost=-_IDLE_VEHICLE if rules.settings.use_vehicles == "all" else 0,
-                tw_early=_seconds_up(vehicle.earliest),
-                tw_late=max(_seconds_down(vehicle.shift_end), _seconds_up(vehicle.earliest)),
-                profile=fleet.profile[kind[0]],
-            )
-        )
+    rules = network.rules
+    types = [_vehicle_type(network, kind, fleet.profile[kind[0]]) for kind in fleet.kinds]
+    clients, groups = _clients(network, prizes or [math.inf] * len(rules.problem.orders))
     # PyVRP's stubs give NumPy's type arguments in the wrong order.
     distances: Any = [prices + toll - np.diag(toll) for toll in tolls]
     durations: Any = np.zeros_like(prices)
-    if problem.is_timed:
+    if rules.problem.is_timed:
         durations = np.ceil(np.minimum(rules.travel.minutes * 60, _FOREVER) - 1e-6).astype(np.int64)
-    locations = [pyvrp.Location(0, 0) for _ in problem.labels]
-    return pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], types, distances, [durations] * len(tolls))
+    locations = [pyvrp.Location(0, 0) for _ in prices]
+    depots = [pyvrp.Depot(place, service_duration=seconds) for place, seconds in network.depots]
+    return pyvrp.ProblemData(locations, clients, depots, types, distances, [durations] * len(tolls), groups)
 
 
-def _seconds_up(minutes: float) -> int:
-    return math.ceil(minutes * 60 - 1e-6)
+def _clients(network: Network, prizes: Sequence[float]) -> tuple[list[pyvrp.Client], list[pyvrp.ClientGroup]]:
+    """An order with an infinite prize is required."""
+    clients, groups = [], list[pyvrp.ClientGroup]()
+    for (node, numbers), prize in zip(network.visits_of.items(), prizes, strict=True):
+        if is_choice := len(numbers) > 1:
+            groups.append(pyvrp.ClientGroup(numbers, required=math.isinf(prize)))
+        clients += [
+            pyvrp.Client(
+                location=node,
+                delivery=[cargo.amounts[number] for cargo in network.cargoes],
+                pickup=[cargo.pickups[number] for cargo in network.cargoes],
+                service_duration=seconds_up(network.rules.problem.orders[node - 1].service_minutes),
+                tw_early=network.visits[number].opens,
+                tw_late=network.visits[number].closes,
+                required=math.isinf(prize) and not is_choice,
+                prize=0 if math.isinf(prize) else round(prize * _UNSERVED_ORDER),
+                group=len(groups) - 1 if is_choice else None,
+            )
+            for number in numbers
+        ]
+    return clients, groups
 
 
-def _seconds_down(minutes: float) -> int:
-    return math.floor(minutes * 60 + 1e-6) if math.isfinite(minutes) else np.iinfo(np.int64).max
+def _vehicle_type(network: Network, kind: list[int], profile: int) -> pyvrp.VehicleType:
+    vehicle = network.rules.problem.vehicles[kind[0]]
+    (start, end, *reload), (earliest, latest) = network.depots_of(vehicle), network.shift_of(vehicle)
+    return pyvrp.VehicleType(
+        num_available=len(kind),
+        capacity=[cargo.room[kind[0]] for cargo in network.cargoes],
+        start_depot=start,
+        end_depot=end,
+        reload_depots=reload,
+        max_reloads=vehicle.max_trips - 1,
+        fixed_cost=-_IDLE_VEHICLE if network.rules.settings.use_vehicles == "all" else 0,
+        tw_early=earliest,
+        tw_late=latest,
+        shift_duration=seconds_down(vehicle.max_duration),
+        profile=profile,
+    )
 
 
-def _from_tours(tours: Tours, kinds: list[list[int]], data: pyvrp.ProblemData) -> pyvrp.Solution:
-    routes = [
-        pyvrp.Route(data, [node - 1 for node in tours[vehicle]], vehicle_type)
-        for vehicle_type, kind in enumerate(kinds)
-        for vehicle in kind
-        if tours[vehicle]
-    ]
+def _from_tours(tours: Tours, network: Network, kinds: list[list[int]], data: pyvrp.ProblemData) -> pyvrp.Solution:
+    routes = []
+    for vehicle_type, kind in enumerate(kinds):
+        vehicle = network.rules.problem.vehicles[kind[0]]
+        reload = pyvrp.Activity(pyvrp.ActivityType.DEPOT, network.depots_of(vehicle)[-1])
+        for visits in (network.visits_along(vehicle, tours[number]) for number in kind if tours[number]):
+            activities = [reload if n is None else pyvrp.Activity(pyvrp.ActivityType.CLIENT, n) for n in visits]
+            routes.append(pyvrp.Route(data, activities, vehicle_type))
     return pyvrp.Solution(data, routes)
 
 
-def _to_tours(solution: pyvrp.Solution, kinds: list[list[int]]) -> Tours:
+def _to_tours(solution: pyvrp.Solution, network: Network, kinds: list[list[int]]) -> Tours:
     tours: Tours = [[] for kind in kinds for _ in kind]
     free = [iter(kind) for kind in kinds]
     for route in solution.routes():
-        tours[next(free[route.vehicle_type()])] = [activity.idx + 1 for activity in route if activity.is_client()]
+        nodes = [network.visits[activity.idx].node if activity.is_client() else 0 for activity in route]
+        tours[next(free[route.vehicle_type()])] = tidied(nodes)
     return tours

@@ -12,9 +12,8 @@ from learnroute.rules.diagnosis import evident_causes
 from learnroute.rules.pins import with_pins
 from learnroute.rules.rules import Rules
 from learnroute.solvers import heuristic
-from learnroute.solvers.insertion import insert
 from learnroute.solvers.repair import Repair
-from learnroute.solvers.solution import Solution, arc_cost
+from learnroute.solvers.solution import Solution, plan_cost
 
 _KM_WEIGHT = 0.25
 """Of a leg to a near neighbour, against 1 for an arc that was never driven."""
@@ -24,7 +23,7 @@ _FEW = 0.1
 
 def solve(rules: Rules, habit: FloatArray, kept: Tours) -> Solution:
     """The `kept` tours with the day's other stops in them."""
-    cost = _costs(rules, habit, kept)
+    cost = costs(rules, habit, kept)
     free = sorted(set(range(1, len(cost))).difference(*kept))
     found: list[Tours] = []
     if not evident_causes(rules):
@@ -32,21 +31,21 @@ def solve(rules: Rules, habit: FloatArray, kept: Tours) -> Solution:
         if not found or len(free) > _FEW * len(cost):
             found += filter(rules.allow, [_around(rules, cost, kept, free)])
         if not found:
-            found += filter(rules.allow, [heuristic.solve(rules, cost, insert(kept, free, cost))])
+            found += filter(rules.allow, [heuristic.solve(rules, cost, Repair(rules, cost, kept).serve_anyhow(free))])
     if found:
-        return Solution(min(found, key=lambda tours: (len(moved(kept, tours)), arc_cost(tours, cost))))
+        return Solution(min(found, key=lambda tours: (len(moved(kept, tours)), plan_cost(rules, tours, cost))))
     if rules.settings.allow_unserved:
         return Solution(Repair(rules, cost, kept).serve_most(free))
-    return Solution(insert(kept, free, cost))
+    return Solution(Repair(rules, cost, kept).serve_anyhow(free))
 
 
 def moved(kept: Tours, tours: Tours) -> list[int]:
     """The fewest kept stops that must be taken out for the others to be on their vehicles and in their order."""
     gone = []
     for before, after in zip(kept, tours, strict=True):
-        place = {node: n for n, node in enumerate(before)}
+        place = {node: n for n, node in enumerate(before) if node}
         stayed = _longest_rise(place[node] for node in after if node in place)
-        gone += [node for node in before if place[node] not in stayed]
+        gone += [node for node in place if place[node] not in stayed]
     return gone
 
 
@@ -58,7 +57,7 @@ def _longest_rise(values: Iterable[int]) -> set[int]:
     return set(best[-1] if best else ())
 
 
-def _costs(rules: Rules, habit: FloatArray, kept: Tours) -> FloatArray:
+def costs(rules: Rules, habit: FloatArray, kept: Tours) -> FloatArray:
     """Habit from 0 to 1, in which the kept arcs count as certain, and a little km to place a stop that is new."""
     usable = np.isfinite(habit) & ~np.eye(len(habit), dtype=bool)
     low, high = habit[usable].min(), habit[usable].max()
@@ -81,10 +80,12 @@ def _around(rules: Rules, cost: FloatArray, kept: Tours, free: list[int]) -> Tou
         dear[np.ix_([0, *tour], [0, *tour])] = 4 * dearest
         for arc in pairwise([0, *tour, 0]):
             dear[arc] = cost[arc]
-    tours = heuristic.solve(replace(rules, problem=with_pins(rules.problem, kept)), dear, insert(kept, free, cost))
+    tours = heuristic.solve(
+        replace(rules, problem=with_pins(rules.problem, kept)), dear, Repair(rules, cost, kept).serve_anyhow(free)
+    )
     # By way of a free stop the search may still have gone back, so the kept stops take their places in turn.
     for tour, order in zip(tours, kept, strict=True):
-        shared = set(tour) & set(order)
+        shared = set(tour) & set(order) - {0}
         in_turn = filter(shared.__contains__, order)
         tour[:] = [next(in_turn) if node in shared else node for node in tour]
     return tours

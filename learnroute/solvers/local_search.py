@@ -5,12 +5,14 @@ import random
 import time
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
 from learnroute.domain.arrays import FloatArray, Tours
 from learnroute.domain.second_order import TripleCosts
 from learnroute.rules.rules import Rules
+from learnroute.rules.trips import tidied, trips_of
 
 Change = dict[int, list[int]]
 """New tours for one or two vehicles."""
@@ -40,6 +42,7 @@ class _Search:
         self.deadline = time.monotonic() + (rules.settings.time_limit or math.inf)
         self.departures = triples.departures.tolist()
         self.turn = lru_cache(maxsize=1_000_000)(triples.__call__)
+        self.detours = rules.travel.detours(arc_cost)
         self.tours: Tours = [[] for _ in tours]
         self.costs = [0.0] * len(tours)
         self.vehicle_of: dict[int, int] = {}
@@ -51,14 +54,23 @@ class _Search:
             for node, ranked in enumerate(np.argsort(closeness, axis=1, kind="stable")[:, : 2 * _NEIGHBOURS].tolist())
         }
 
-    def cost(self, tour: list[int]) -> float:
-        path = [0, *tour, 0]
-        return float(self.departures[tour[0]] + sum(map(self.turn, path, path[1:], path[2:]))) if tour else 0.0
+    def cost(self, vehicle: int, tour: list[int]) -> float:
+        if not tour:
+            return 0.0
+        total = 0.0
+        for trip in trips_of(tour):
+            path = [0, *trip, 0]
+            total += self.departures[trip[0]] + sum(map(self.turn, path, path[1:], path[2:]))
+        if self.detours is not None:
+            total += sum(
+                map(self.detours.item, pairwise(self.rules.travel.path(self.rules.problem.vehicles[vehicle], tour)))
+            )
+        return total
 
     def apply(self, change: Change) -> None:
         for vehicle, tour in change.items():
-            self.tours[vehicle], self.costs[vehicle] = tour, self.cost(tour)
-            self.vehicle_of.update(dict.fromkeys(tour, vehicle))
+            self.tours[vehicle], self.costs[vehicle] = tour, self.cost(vehicle, tour)
+            self.vehicle_of.update(dict.fromkeys(filter(None, tour), vehicle))
 
     def allows(self, change: Change) -> bool:
         driving = sum(bool(change.get(vehicle, tour)) for vehicle, tour in enumerate(self.tours))
@@ -71,7 +83,7 @@ class _Search:
         while waiting and time.monotonic() < self.deadline:
             node, _ = waiting.popitem()
             for change in self.moves(node):
-                gain = sum(self.costs[vehicle] - self.cost(tour) for vehicle, tour in change.items())
+                gain = sum(self.costs[vehicle] - self.cost(vehicle, tour) for vehicle, tour in change.items())
                 if gain > 1e-9 and self.allows(change):
                     waiting.update(dict.fromkeys([node, *self.disturbed(change)]))
                     self.apply(change)
@@ -95,13 +107,18 @@ class _Search:
         def turns(tours: Iterable[list[int]]) -> set[tuple[int, int, int]]:
             return {turn for tour in tours for turn in zip([0, *tour], tour, [*tour[1:], 0], strict=False)}
 
-        return sorted(node for _, node, _ in turns(change.values()) - turns(self.tours[v] for v in change))
+        return sorted(node for _, node, _ in turns(change.values()) - turns(self.tours[v] for v in change) if node)
 
     def moves(self, node: int) -> Iterator[Change]:
+        return ({vehicle: tidied(tour) for vehicle, tour in change.items()} for change in self._moves(node))
+
+    def _moves(self, node: int) -> Iterator[Change]:
         a = self.vehicle_of[node]
         ours = self.tours[a]
         i = ours.index(node)
         yield {a: ours[::-1]}
+        if self.rules.problem.vehicles[a].max_trips > 1 and i:  # reload before this node, or no longer
+            yield {a: [*ours[:i], 0, *ours[i:]] if ours[i - 1] else ours[: i - 1] + ours[i:]}
         for near in self.neighbours[node]:
             b = self.vehicle_of[near]
             j = self.tours[b].index(near)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from learnroute.domain.arrays import FloatArray, Tours
+from learnroute.rules.rules import Rules
 
 
 @dataclass(frozen=True)
@@ -20,3 +21,9 @@ class Solution:
 
 def arc_cost(tours: Tours, cost: FloatArray) -> float:
     return sum(cost.item(i, j) for tour in tours if tour for i, j in pairwise([0, *tour, 0]))
+
+
+def plan_cost(rules: Rules, tours: Tours, cost: FloatArray) -> float:
+    """As `arc_cost`, with each vehicle's own start, depot and end."""
+    cost, driven = rules.travel.extended(cost), zip(rules.problem.vehicles, tours, strict=True)
+    return sum(cost.item(arc) for vehicle, tour in driven if tour for arc in pairwise(rules.travel.path(vehicle, tour)))

@@ -1,5 +1,6 @@
 """Routes for the search to start from."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from learnroute.domain.arrays import FloatArray, IntArray, Tours
+from learnroute.domain.vehicles import Vehicle
 from learnroute.rules.rules import Rules
+from learnroute.rules.trips import tour_of
 from learnroute.solvers.insertion import insert
 
 
@@ -16,7 +19,10 @@ def fit_to_fleet(tours: Tours, rules: Rules, cost: FloatArray, surcharges: Float
     """One tour per vehicle. The shortest are dissolved if there are too many; the search repairs the rest."""
     vehicles = rules.problem.vehicles
     ranked = sorted(tours, key=len, reverse=True)
-    kept = insert(ranked[: len(vehicles)], [node for tour in ranked[len(vehicles) :] for node in tour], cost)
+    room = sum(vehicle.max_trips for vehicle in vehicles)
+    kept = insert(ranked[:room], [node for tour in ranked[room:] for node in tour], cost)
+    if room > len(vehicles):
+        return _dealt(kept, vehicles, surcharges)
     kept += [[] for _ in range(len(vehicles) - len(kept))]
     if rules.fleet_is_uniform and surcharges is None:
         return kept
@@ -26,6 +32,15 @@ def fit_to_fleet(tours: Tours, rules: Rules, cost: FloatArray, surcharges: Float
     if surcharges is not None:
         misfit += np.column_stack([surcharges[:, tour].sum(axis=1) for tour in kept]) / (surcharges.sum() + 1)
     return [kept[n] for n in linear_sum_assignment(misfit)[1]]
+
+
+def _dealt(trips: Tours, vehicles: Sequence[Vehicle], surcharges: FloatArray | None) -> Tours:
+    """Each trip goes to the vehicle whose territory it is, and among equals to one that has the fewest."""
+    own: list[Tours] = [[] for _ in vehicles]
+    for trip in trips:
+        free = (n for n, vehicle in enumerate(vehicles) if len(own[n]) < vehicle.max_trips)
+        own[min(free, key=lambda n: (0 if surcharges is None else surcharges[n, trip].sum(), len(own[n])))].append(trip)
+    return [tour_of(trips) for trips in own]
 
 
 def by_assignment(prices: IntArray, n_vehicles: int, ties_to: Tours) -> Tours:

@@ -11,7 +11,7 @@ class TwoStops(Rule):
     name = "limit of two stops"
     applies = True
 
-    def breaches(self, vehicle, tour, load):
+    def breaches(self, vehicle, tour, shares):
         return [f"{vehicle.name} has {len(tour)} stops."] * (len(tour) > 2)
 
     def cargo(self):

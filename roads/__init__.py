@@ -1,0 +1,1 @@
+"""A road server's answers, by coordinates. Nothing here knows the store."""
