@@ -27,7 +27,7 @@ from learnroute.storage import outbox
 from learnroute.storage.days import load_geography, load_history
 from learnroute.storage.folders import Folders
 from learnroute.storage.log import Entry
-from learnroute.storage.proposals import Issued, as_rows, load_issued, load_scores, plan_digest
+from learnroute.storage.proposals import Issued, as_rows, load_issued, load_scores, plan_digest, plan_digests
 from learnroute.storage.store import Snapshot
 
 log = logging.getLogger(__name__)
@@ -148,9 +148,9 @@ def _newly_scored(snapshot: Snapshot) -> list[Issued]:
     scored_against = snapshot.table("proposals", None, ["date", "actual"])
     days = [day.date() for day in scored_against["date"]]
     history = load_history(snapshot, days)
-    plans = {day: history.plan(day) for day in days}
-    seen = scored_against["actual"].fillna("")
-    due = [day for day, digest in zip(days, seen, strict=True) if (plan_digest(plans[day]) or "") != digest]
+    driven, seen = plan_digests(history), scored_against["actual"].fillna("")
+    due = [day for day, digest in zip(days, seen, strict=True) if driven.get(day, "") != digest]
+    plans = {day: history.plan(day) for day in due}
     geography = load_geography(snapshot)
     return [
         replace(

@@ -39,7 +39,11 @@ class _TooBigError(Exception):
 class Osrm:
     def __init__(self, url: str) -> None:
         self._url, self._limit = url.rstrip("/"), _FIRST_LIMIT
-        self._client = httpx.Client(timeout=httpx.Timeout(_SECONDS, connect=5), trust_env=not _is_local(url))
+        # OSRM drops a connection without a word after 512 requests, so none is kept.
+        once = httpx.Limits(max_keepalive_connections=0)
+        self._client = httpx.Client(
+            timeout=httpx.Timeout(_SECONDS, connect=5), limits=once, trust_env=not _is_local(url)
+        )
 
     def close(self) -> None:
         self._client.close()

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from learnroute.domain.digest import digest
+from learnroute.domain.history import History
 from learnroute.domain.outcome import Outcome
 from learnroute.domain.plans import Plan
 from learnroute.domain.proposal import Proposal, Sheet
@@ -45,7 +46,23 @@ class Issued:
 
 
 def plan_digest(plan: Plan | None) -> str | None:
-    return digest(json.dumps(sorted(route.stops for route in plan.routes))) if plan else None
+    return _digest(route.stops for route in plan.routes) if plan else None
+
+
+def plan_digests(history: History) -> dict[dt.date, str]:
+    """The `plan_digest` of each day, without the cost of making years of plans each night."""
+    routes: dict[dt.date, list[list[str]]] = {}
+    for day, first, stop in zip(
+        history.dates[history.day].tolist(), history.first, history.visits["stop"], strict=True
+    ):
+        if first:
+            routes.setdefault(day, []).append([])
+        routes[day][-1].append(stop)
+    return {day: _digest(stops) for day, stops in routes.items()}
+
+
+def _digest(routes: Iterable[Sequence[str]]) -> str:
+    return digest(json.dumps(sorted(routes)))
 
 
 def load_issued(snapshot: Snapshot, dates: list[dt.date]) -> list[Issued]:

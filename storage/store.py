@@ -9,7 +9,7 @@ import json
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import TypeVar
 
 from learnroute.domain.errors import InputError, ServiceError
@@ -134,7 +134,7 @@ class Store:
         if entry is not None:
             content = dump_log(with_entry(log, entry, previous.parts, parts))
             self._backend.write(FILES + (log_file := f"log/{checksum(content)}.json"), content)
-        tables = {kind: [asdict(part) for part in parts_of_kind] for kind, parts_of_kind in sorted(parts.items())}
+        tables = {kind: [vars(part) for part in parts_of_kind] for kind, parts_of_kind in sorted(parts.items())}
         commit = json.dumps({"format": FORMAT, "version": version, "log": log_file, "tables": tables}, default=str)
         self._backend.create(_commit_name(version), commit.encode())
         return Snapshot(self._backend, version, parts, log_file)
