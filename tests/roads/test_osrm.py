@@ -3,10 +3,11 @@
 import json
 import random
 import subprocess
+import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
 
-import httpx
+import numpy as np
 import pytest
 
 from learnroute.flows.server import free_port
@@ -39,16 +40,18 @@ def server(tmp_path_factory):
     return serving
 
 
-def metres(url, start, end):
-    answer = httpx.get(f"{url}/table/v1/driving/{start[0]},{start[1]};{end[0]},{end[1]}?annotations=distance").json()
-    return answer["distances"][0][1], answer["distances"][1][0]
+def km(url, *points):
+    """The server's own matrix. Where it snaps a point depends on the others, so the depot always comes first."""
+    where = ";".join(f"{lon},{lat}" for lon, lat in (DEPOT, *points))
+    with urllib.request.urlopen(f"{url}/table/v1/driving/{where}?annotations=distance") as answer:
+        return np.array(json.load(answer)["distances"], dtype=float) / 1000
 
 
 def scattered(url, n, reachable=True):
     rng, points = random.Random(0), []
     while len(points) < n:
         point = round(rng.uniform(24.935, 24.953), 6), round(rng.uniform(60.164, 60.179), 6)
-        points += [point] * ((None not in metres(url, DEPOT, point)) == reachable)
+        points += [point] * int(np.isfinite(km(url, point)).all() == reachable)
     return points
 
 
@@ -66,8 +69,8 @@ def test_150_stops_get_the_servers_km_and_lines_and_then_need_no_server(server, 
         command = ("plan", DAY, "--osrm", url, "--iterations", 300, "--json", "--out", "plan.geojson")
         day = cli(*command).json
         legs = [leg for route in day["routes"] for leg in route["legs"]]
-        theirs = [metres(url, at[leg["from"] or "depot"], at[leg["to"] or "depot"])[0] / 1000 for leg in legs]
-        assert (len(legs), [leg["km"] for leg in legs]) == (155, pytest.approx(theirs))
+        theirs = [km(url, at[leg["from"] or "depot"], at[leg["to"] or "depot"])[1, 2] for leg in legs]
+        assert (len(legs), [leg["km"] for leg in legs]) == (155, pytest.approx(theirs, abs=1e-3))  # it may say -0.2 m
     drawn = Path("plan.geojson").read_text()
     lines = [feature["geometry"] for feature in json.loads(drawn)["features"] if "km" in feature["properties"]]
     assert sum(len(line["coordinates"]) for line in lines) > 5 * len(legs)
@@ -87,15 +90,13 @@ def test_tiles_shrink_to_the_servers_limit_and_only_a_moved_customer_is_fetched_
         (route,) = cli("plan", DAY, "--osrm", url, "--json").json["routes"]
         assert 0 < requests() - before - whole < whole
         (leg,) = (leg for leg in route["legs"] if leg["to"] == "s0")
-        assert leg["km"] == pytest.approx(metres(url, at[leg["from"] or "depot"], elsewhere)[0] / 1000)
+        assert leg["km"] == pytest.approx(km(url, at[leg["from"] or "depot"], elsewhere)[1, 2])
 
 
 def test_a_stop_far_from_any_road_or_on_an_island_is_named(server, cli, write):
     with server(free_port()) as (url, _):
         store(cli, write, [*scattered(url, 2), (24.9406, 60.10), *scattered(url, 1, reachable=False)])
-        assert 'Stop "s3" cannot be driven: no road leads from' in cli("plan", DAY, "--osrm", url, code=2).err.replace(
-            "s2", "s3"
-        )
+        assert 'Stop "s3" cannot be driven: no road leads from' in cli("plan", DAY, "--osrm", url, code=2).err
         day = cli("plan", DAY, "--osrm", url, "--allow-unserved", "--json").json
     assert "s3" in day["unserved"]
     assert any('"s2"' in note and "far from any road" in note for note in day["notes"])
