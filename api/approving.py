@@ -4,13 +4,14 @@ import datetime as dt
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from learnroute.api.day import partition
+from learnroute.api.day import load_day
 from learnroute.api.ingesting import ingest, read_day
+from learnroute.api.on_roads import on_roads
 from learnroute.api.reissuing import planners_edits
 from learnroute.api.standing import approval_of, is_stale
 from learnroute.domain.errors import InputError
 from learnroute.domain.plans import Plan
-from learnroute.domain.problem import Order, Vehicle
+from learnroute.domain.problem import Order, Problem, Vehicle
 from learnroute.domain.proposal import Proposal
 from learnroute.domain.settings import Settings
 from learnroute.domain.wording import quoted
@@ -52,27 +53,43 @@ def approve(
     warnings += stored.warnings
     if stored.changed and "routes" in stored.replaced:
         warnings.append(f"This replaces the routes that were stored for {date}. To take it back, run: learnroute undo")
+    pages, more = folders.store.read(lambda snapshot: _hand_out(folders, snapshot, date, settings, navigation))
+    return Approved(date, pages, warnings + more)
 
-    def hand_out(snapshot: Snapshot) -> Approved:
-        plan = load_actual(snapshot, date) or Plan(())
-        plain = settings.baseline("last-plan")  # no page shows what a model thinks, so none is fitted
-        day = partition(folders, date, [plain], plan, must_plan=True)
-        broken = violations(plan, day.rules(plain)) + [f"{cause} It is on no route." for cause in day.left_out.values()]
-        day = _widened(day, plan)
-        routes = day.review(plan, day.estimate(plain), plain)
-        drivers = snapshot.table("routes", [date]).groupby("vehicle")["driver"].first().dropna().to_dict()
-        routes = replace(
-            routes, sheets=tuple(replace(s, driver=drivers.get(s.vehicle, s.driver)) for s in routes.sheets)
-        )
-        pages = driver_pages(routes, day.problem, load_visits(snapshot, date), navigation)
-        folder = folders.outbox(date) / outbox.DRIVERS
-        outbox.publish(folder, dict(pages.values()))
-        for old in {page.name for page in folder.glob("*.html")} - dict(pages.values()).keys():
-            (folder / old).unlink()
-        outbox.confirm(folder, approval_of(snapshot, date))
-        return Approved(date, {vehicle: folder / name for vehicle, (name, _) in pages.items()}, warnings + broken)
 
-    return folders.store.read(hand_out)
+def _hand_out(
+    folders: Folders, snapshot: Snapshot, date: dt.date, settings: Settings, navigation: str
+) -> tuple[dict[str, Path], list[str]]:
+    """Write the pages of the stored routes, in the place of any earlier ones."""
+    routes, problem, warnings = _reviewed(folders, snapshot, date, settings)
+    named = snapshot.table("routes", [date]).groupby("vehicle")["driver"].first().dropna().to_dict()
+    sheets = tuple(replace(sheet, driver=named.get(sheet.vehicle, sheet.driver)) for sheet in routes.sheets)
+    pages = driver_pages(replace(routes, sheets=sheets), problem, load_visits(snapshot, date), navigation)
+    folder, files = folders.outbox(date) / outbox.DRIVERS, dict(pages.values())
+    outbox.publish(folder, files)
+    for old in {page.name for page in folder.glob("*.html")} - files.keys():
+        (folder / old).unlink()
+    outbox.confirm(folder, approval_of(snapshot, date))
+    return {vehicle: folder / name for vehicle, (name, _) in pages.items()}, warnings
+
+
+def _reviewed(
+    folders: Folders, snapshot: Snapshot, date: dt.date, settings: Settings
+) -> tuple[Proposal, Problem, list[str]]:
+    """The stored routes with their times and loads, the day that they make, and what is amiss with them."""
+    plan = load_actual(snapshot, date) or Plan(())
+    plain = settings.baseline("last-plan")  # no page shows what a model thinks, so none is fitted
+    stated = load_day(snapshot, date, [plain], keep=plan)
+    day = _widened(replace(stated, notes=()), plan)
+    if plain.osrm:
+        day = on_roads(folders, day, plain.osrm, must_plan=True)
+    rules = replace(stated, problem=replace(stated.problem, roads=day.problem.roads)).rules(plain)
+    warnings = [
+        *day.notes,
+        *violations(plan, rules),
+        *(f"{cause} It is on no route." for cause in day.left_out.values()),
+    ]
+    return day.review(plan, day.estimate(plain), plain), day.problem, warnings
 
 
 def _issued(folders: Folders, snapshot: Snapshot, date: dt.date, reading: ReadOptions, warnings: list[str]) -> Proposal:

@@ -103,6 +103,8 @@ def run_night(
     night.alerts = run(detect_drift)(folders, night.date)
     mark_what_is_stale(folders)
     if night.date not in folders.store.read(lambda snapshot: snapshot.dates("orders")):
+        if rejected := [f"A file was rejected. {reason}" for reason in night.delivery.rejected.values()]:
+            _say_why_not(folders, night.date, ["There are no orders for this day.", *rejected])
         return
     try:
         _plan(folders, night, settings, reading, listener, run)

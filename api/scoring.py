@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
-from learnroute.api.day import load_day
+from learnroute.api.day import partition
 from learnroute.api.ingesting import plans_in
 from learnroute.domain.errors import InputError
 from learnroute.domain.plans import Plan
@@ -17,13 +17,14 @@ from learnroute.reading.options import ReadOptions
 from learnroute.rules.violations import violations
 from learnroute.scoring.metrics import arc_difference, route_difference
 from learnroute.storage.fleet import fleet_rows
-from learnroute.storage.store import Snapshot, Store
+from learnroute.storage.folders import Folders
+from learnroute.storage.store import Snapshot
 
 _UNDATED = dt.date(1970, 1, 1)
 
 
 def score(
-    store: Store, proposed: Source, actual: Source, reading: ReadOptions, settings: Settings
+    folders: Folders, proposed: Source, actual: Source, reading: ReadOptions, settings: Settings
 ) -> tuple[dict[str, Any], list[str]]:
     """The scores, and the warnings."""
 
@@ -41,9 +42,9 @@ def score(
             raise InputError(f"{name_of(proposed)} and {name_of(actual)} have no date in common.")
         if alone := sorted(ours.keys() ^ theirs.keys()):
             warnings.append(f"Only one of the files has {some(alone, 3)}, so that was not scored.")
-        return [_score_day(snapshot, date, ours[date], theirs[date], settings) for date in shared], warnings
+        return [_score_day(folders, snapshot, date, ours[date], theirs[date], settings) for date in shared], warnings
 
-    days, warnings = store.read(compare)
+    days, warnings = folders.store.read(compare)
     means = {name: fmean(day[name] for day in days) for name in ("arc_difference", "route_difference")}
     broken = [{"date": day["date"], **violation} for day in days for violation in day.pop("violations")]
     return means | {"days": days, "violations": broken}, warnings
@@ -63,10 +64,12 @@ def _plans(
     return plans, warnings
 
 
-def _score_day(snapshot: Snapshot, date: dt.date, proposed: Plan, actual: Plan, settings: Settings) -> dict[str, Any]:
+def _score_day(
+    folders: Folders, snapshot: Snapshot, date: dt.date, proposed: Plan, actual: Plan, settings: Settings
+) -> dict[str, Any]:
     broken = []
     if checked := date in snapshot.dates("orders"):
-        day = load_day(snapshot, date, [settings.baseline("last-plan")])
+        day = partition(folders, date, [settings.baseline("last-plan")], None, must_plan=True)
         is_named = fleet_rows(snapshot.table("fleet"), date)["vehicle"].notna().any()
         for name, plan in (("proposed", proposed), ("actual", actual)):
             rules = (day if is_named else replace(day, problem=_renamed(day.problem, plan))).rules(settings)

@@ -23,12 +23,14 @@ def mark_what_is_stale(folders: Folders) -> list[str]:
             folder, drivers = folders.outbox(date), folders.outbox(date) / outbox.DRIVERS
             if is_stale(snapshot, date):
                 outbox.mark(folder, _STALE_PLAN)
-                warnings.append(f"The plan for {date} is out of date. Run: learnroute nightly --date {date}")
             elif outbox.warning(folder) == _STALE_PLAN:
                 outbox.mark(folder, None)
             if approved := outbox.receipt(drivers):
                 outbox.mark(drivers, None if approved == approval_of(snapshot, date) else _STALE_SHEETS)
-                warnings += [f"The drivers' pages for {date} are out of date."] * outbox.is_out_of_date(drivers)
+                if outbox.warning(drivers):
+                    warnings.append(f"What the drivers have for {date} is out of date. Plan and approve it again.")
+            elif outbox.warning(folder) == _STALE_PLAN:
+                warnings.append(f"The plan for {date} is out of date. Run: learnroute nightly --date {date}")
         return warnings
 
     return folders.store.read(mark)

@@ -128,7 +128,7 @@ class Workspace:
 
         if (rows := self.table(kind)).empty:
             logger.warning("%s holds no %s.", self._folders.store.location, kind)
-        several = len(self._folders.store.read(stated_units)) > 1
+        several = self._folders.store.read(lambda stored: len(set(stated_units(stored))) > 1)
         return canonical_csv("routes" if kind == "proposals" else kind, rows, with_units=several)
 
     def status(self) -> dict[str, Any]:
@@ -171,7 +171,7 @@ class Workspace:
         from learnroute.api.scoring import score
 
         given = self._configuration.overridden(options)
-        scores, warnings = score(self._folders.store, proposed, actual, given.reading, given.settings)
+        scores, warnings = score(self._folders, proposed, actual, given.reading, given.settings)
         _tell(warnings=warnings)
         return scores
 

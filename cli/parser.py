@@ -119,7 +119,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("day", metavar="DATE", type=iso_date)
     sub.add_argument("file", metavar="FILE", type=Path, nargs="?", help="default: the plan that the night issued")
     sub.add_argument("--navigation", metavar="LINK", help="a map's link with {place} in it (default: a geo: link)")
-    _add_fields(sub, "rules", Settings, only={"capacity", "speed", "split_orders"})
+    _add_fields(sub, "rules", Settings, only={"capacity", "speed", "split_orders", "osrm"})
     _add_reading(sub, single_file=False)
 
     sub = command("desk", "desk", "serve the planner's desk, a web page to edit and approve plans", json=False)
@@ -139,7 +139,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("proposed", metavar="PROPOSED", type=Path)
     sub.add_argument("actual", metavar="ACTUAL", type=Path)
     _add_reading(sub)
-    _add_fields(sub, "rules", Settings, only={"capacity", "use_vehicles", "speed", "split_orders"})
+    _add_fields(sub, "rules", Settings, only={"capacity", "use_vehicles", "speed", "split_orders", "osrm"})
 
     for name, summary in (
         ("backfill", "replay past days, and score each against the actual plan"),

@@ -88,7 +88,8 @@ class Day:
     @cached_property
     def _inputs(self) -> bytes:
         problem, geography = self.problem, self.problem.geography
-        places = geography.digest([*problem.stops, *self.history.visits["stop"].unique()])
+        bases = (place for vehicle in problem.vehicles for place in problem.base_of(vehicle))
+        places = geography.digest([*problem.stops, *bases, *self.history.visits["stop"].unique()])
         names = [geography.names.get(stop) for stop in problem.labels]
         minutes = b"" if geography.roads is None else np.array(geography.minutes(problem.stops, 1)).tobytes()
         described = repr((problem.date, problem.orders, problem.vehicles, problem.labels, places, names))

@@ -28,7 +28,7 @@ def has_distances(snapshot: Snapshot, dates: Sequence[dt.date]) -> bool:
 
 
 def load_history(snapshot: Snapshot, dates: Sequence[dt.date] | None = None) -> History:
-    unit = next(iter(stated_units(snapshot)), None)
+    unit = next(stated_units(snapshot), None)
 
     def load(kind: str, *columns: str) -> pd.DataFrame:
         rows = snapshot.table(kind, dates, ["date", "stop", "demand", *columns, *(["unit"] if unit else [])])

@@ -15,10 +15,11 @@ _KINDS = ("fleet", "orders", "routes")
 Row = dict[str, Any]
 
 
-def stated_units(snapshot: Snapshot) -> list[str]:
-    """The units of the main load. The fleet's come first, and the first is the one that plans are made in."""
-    tables = (snapshot.table(kind, None, ["date", "unit"]) for kind in _KINDS if snapshot.has(kind, "unit"))
-    return list(dict.fromkeys(unit for table in tables for unit in table["unit"].dropna().unique()))
+def stated_units(snapshot: Snapshot) -> Iterator[str]:
+    """The units of the main load, table by table. The first, the fleet's if it has one, is what plans are made in."""
+    for kind in _KINDS:
+        if snapshot.has(kind, "unit"):
+            yield from snapshot.table(kind, None, ["date", "unit"])["unit"].dropna().unique()
 
 
 def in_unit(rows: pd.DataFrame, column: str, unit: str | None) -> pd.Series:

@@ -57,7 +57,8 @@ def warning(folder: Path) -> str | None:
 
 
 def is_out_of_date(folder: Path) -> bool:
-    return warning(folder) is not None
+    """Whether the day's latest word is: that of the drivers' pages if it was approved, or else of the plan."""
+    return warning(folder / DRIVERS if receipt(folder / DRIVERS) else folder) is not None
 
 
 def mark(folder: Path, cause: str | None) -> None:

@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from itertools import islice
 
 import pandas as pd
 
@@ -41,7 +42,7 @@ def load_problem(snapshot: Snapshot, day: dt.date, history: History, in_use: Seq
     if len(left_out) == len(rows):
         raise NothingToPlanError(day, left_out)
     rows = records(rows[~rows["stop"].isin(left_out)])
-    loads = Matching.of(rows, fleet, stated_units(snapshot))
+    loads = Matching.of(rows, fleet, islice(stated_units(snapshot), 1))
     orders, vehicles = [_order(loads.order(row)) for row in rows], [_vehicle(loads.vehicle(row)) for row in fleet]
     notes += loads.notes
 
@@ -59,10 +60,14 @@ def load_problem(snapshot: Snapshot, day: dt.date, history: History, in_use: Seq
 def load_visits(snapshot: Snapshot, day: dt.date) -> dict[str, Visit]:
     """What drivers are told of the day's stops. An order's details override its route's, and those its stop's."""
     details = pd.DataFrame(columns=_DETAILS, dtype="str")
-    for kind in ("orders", "routes", "stops"):
-        if snapshot.has(kind, *_DETAILS):
-            rows = snapshot.table(kind, None if kind == "stops" else [day]).drop_duplicates("stop").set_index("stop")
-            details = details.combine_first(rows.filter(_DETAILS))
+    if any(snapshot.has(kind, *_DETAILS) for kind in ("orders", "routes", "stops")):
+        orders, routes, stops = (
+            snapshot.table("orders", [day]),
+            snapshot.table("routes", [day]),
+            snapshot.table("stops"),
+        )
+        for rows in (orders, routes, stops[stops["stop"].isin([*orders["stop"], *routes["stop"]])]):
+            details = details.combine_first(rows.drop_duplicates("stop").set_index("stop").filter(_DETAILS))
     return {stop: Visit(**row) for stop, row in zip(details.index, records(details), strict=True) if row}
 
 
@@ -70,7 +75,7 @@ def load_brief(snapshot: Snapshot, day: dt.date) -> str:
     """Changes when the day's orders do, or their stops, or its fleet: when a plan for it goes out of date."""
     orders, stops = snapshot.table("orders", [day]), snapshot.table("stops")
     fleet = fleet_rows(snapshot.table("fleet"), day).drop(columns=["date", "weekday"])
-    places = stops[stops["stop"].isin(orders["stop"]) | stops["depot"].eq(True)]
+    places = stops[stops["stop"].isin([*orders["stop"], *fleet["start"], *fleet["end"]]) | stops["depot"].eq(True)]
     return digest(*(rows.dropna(axis=1, how="all").to_csv(index=False) for rows in (orders, places, fleet)))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -144,9 +145,10 @@ def as_table(kind: str, rows: pd.DataFrame) -> pd.DataFrame:
 
 def records(rows: pd.DataFrame) -> list[dict[str, Any]]:
     """Each row's values that are not null."""
-    return [
-        {name: value for name, value in row.items() if pd.isna(value) is not True} for row in rows.to_dict("records")
-    ]
+    filled = rows.dropna(axis=1, how="all")
+    cells = zip(filled.to_dict("records"), filled.notna().to_numpy().tolist(), strict=False)
+    found = [dict(compress(row.items(), is_there)) for row, is_there in cells]
+    return found if len(filled.columns) else [{} for _ in range(len(rows))]
 
 
 def among(rows: pd.DataFrame, others: pd.DataFrame, key: Sequence[str]) -> BoolArray:

@@ -21,7 +21,7 @@ def vehicles_in_force(problem: Problem, past: Past, settings: Settings) -> list[
     if settings.capacity == "stated":
         return list(problem.vehicles)
     if settings.capacity == "none":
-        return [replace(vehicle, capacity=math.inf) for vehicle in problem.vehicles]
+        return [replace(vehicle, capacity=math.inf, capacities=()) for vehicle in problem.vehicles]
     loads = route_loads(past.like_days.latest(CONTEXT_DAYS))
     mixed = len({vehicle.capacity for vehicle in problem.vehicles}) > 1
 
@@ -32,7 +32,8 @@ def vehicles_in_force(problem: Problem, past: Past, settings: Settings) -> list[
         if math.isfinite(vehicle.capacity):
             return max(limit, vehicle.capacity)
         # With nothing stated, the limit is a habit that must give way to the day's orders.
-        enough = problem.demands.sum() / len(problem.vehicles) + problem.demands.max()
+        main = problem.load_kinds[0]
+        enough = max(np.sum(loads) / len(problem.vehicles) + max(loads) for loads in (main.demands, main.pickups))
         return max(limit, float(enough)) if limit else math.inf
 
     return [replace(vehicle, capacity=learned(vehicle)) for vehicle in problem.vehicles]
