@@ -41,9 +41,11 @@ def _guessed(tables: Mapping[str, pd.DataFrame], warnings: list[str]) -> list[st
     """The stop that starts every route."""
     if "routes" not in tables:
         return []
-    routes = in_driving_order(tables["routes"]).groupby(["date", "vehicle"])["stop"]
-    if (starts := routes.first()).nunique() > 1:
-        return []
+    rows = tables["routes"]
+    for days in (rows[rows["date"] == rows["date"].iloc[0]], rows):  # one day mostly shows that there is none
+        routes = in_driving_order(days).groupby(["date", "vehicle"])["stop"]
+        if (starts := routes.first()).nunique() > 1:
+            return []
     ends, lengths = routes.last(), routes.size()
     round_trips = (starts == ends).all() and (lengths > 2).any()
     # Stops that count 1, 2, 3 along every route are its sequence.

@@ -80,6 +80,8 @@ class Column:
 
     def take(self, rows: IntArray | BoolArray) -> "Column":
         codes = self.codes[rows]
+        if len(self.values) == 1:
+            return Column(codes, self.values)
         used = np.bincount(codes, minlength=len(self.values)) > 0
         kept = [value for value, is_used in zip(self.values, used.tolist(), strict=True) if is_used]
         return Column((np.cumsum(used, dtype=np.int32) - 1)[codes], kept)
@@ -102,11 +104,13 @@ class Column:
 
     @property
     def blank(self) -> BoolArray:
+        if "" not in self.values:
+            return np.zeros(len(self.codes), dtype=bool)
         return self.where(lambda value: value == "")
 
     @property
     def is_empty(self) -> bool:
-        return all(value == "" for value in self.values) or bool(self.blank.all())
+        return all(value == "" for value in self.values)
 
 
 @dataclass(frozen=True, eq=False)

@@ -153,7 +153,11 @@ def in_driving_order(rows: pd.DataFrame) -> pd.DataFrame:
     leg = np.zeros(len(rows))
     if "trip" in rows:
         leg = pd.factorize(rows["trip"].astype("str").str.zfill(9), sort=True)[0]
-    return rows.assign(leg=leg).iloc[np.lexsort((rank, leg, vehicle))]
+    rows, steps = rows.assign(leg=leg), np.diff(vehicle)
+    in_order = (
+        (steps > 0) | ((steps == 0) & (np.diff(leg) == 0) & (rank.to_numpy()[1:] >= rank.to_numpy()[:-1]))
+    ).all()
+    return rows if in_order else rows.iloc[np.lexsort((rank, leg, vehicle))]  # most files need no sorting
 
 
 def _changes(rows: pd.DataFrame, names: list[str]) -> Any:

@@ -24,6 +24,8 @@ def text(value: Cell) -> str | None:
 
 def identifier(value: Cell) -> str | None:
     """An id stays text, except that a spreadsheet's 12.0 is 12."""
+    if type(value) is str and value.isascii() and value.isalnum() and len(value) <= limits.ID_LENGTH:
+        return value
     name = text(value)
     if name is None:
         return None

@@ -16,7 +16,7 @@ _MARKS = (
 )
 # Western European text has accents here and there. Other code pages, read as Windows-1252, give runs and symbols.
 _NOT_WESTERN = re.compile(
-    "[^\x00-\x7fÀ-ÿŒœŠšŽžŸ€‘’“”„–—…•°²´«»ºª§·®©™£½µ\xa0]|[À-ÿ]{4}|[À-ÿ]{3}(?![a-z])|[a-zA-Z][²×÷][a-z]"
+    "[^\x00-\x7fÀ-ÿŒœŠšŽžŸ€‘’“”„–—…•°²´«»ºª§·®©™£½µ\xa0]|[¡-¿]{3}|[À-ÿ]{4}|[À-ÿ]{3}(?![a-z])|[a-zA-Z][²×÷][a-z]"
 )
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf](?![\x80-\xff])|\xe2[\x80\x82][\x80-\xbf]")
 

@@ -50,6 +50,8 @@ def _lists_vehicles(table: Headed) -> bool:
         return False
     if has("capacity") and not has(*_PLACED):  # a name or an id is then a vehicle's
         return not has("stop", "customer", "address") or not has("vehicle", "trip", "demand")
+    if has("demand") and not has("vehicles", "shift", "shift_start", "shift_end", *_LIMITS):
+        return False
     owners = has("stop", "customer", "address", "id") or (has("name", "place") and has("demand", "date"))
     if has("shift", "shift_start", "shift_end") and not has("stop", "customer", "demand"):
         return True

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -12,7 +12,7 @@ from learnroute.domain.wording import some
 from learnroute.reading.cells import dates, labels
 from learnroute.reading.cells.words import fold, words
 from learnroute.reading.columns import CARRYING
-from learnroute.reading.grid import Column
+from learnroute.reading.grid import Cell, Column
 from learnroute.reading.headers import Head
 from learnroute.reading.layout.captions import title_date
 from learnroute.reading.layout.headed import Headed
@@ -103,7 +103,7 @@ def with_vehicles(tables: Sequence[Headed], days: Sequence[dt.date | None], kind
     cells = {
         table: set(table[at[0]].values) - {""} if (at := table.find("date")) else {day} for table, day in own.items()
     }
-    sheets_a_day = Counter(day for written in cells.values() for day in written if day)
+    sheets_a_day = Counter(day for written in cells.values() for day in _as_dates(written))
 
     def labelled(table: Headed) -> Headed:
         ranked = kind == "routes" or bool(table.filled("sequence", "completed"))
@@ -123,6 +123,11 @@ def with_vehicles(tables: Sequence[Headed], days: Sequence[dt.date | None], kind
         return table.added(head, Column.constant(table.body.sheet or "", len(table.body)))
 
     return [labelled(table) if kind in (None, "routes") else table for table in tables]
+
+
+def _as_dates(cells: Iterable[Cell | dt.date | None]) -> set[dt.date]:
+    """Under any reading, as sheets may differ in how they write a day."""
+    return {day for cell in cells if cell for day in dates.readings(str(cell)).values()}
 
 
 def _could_be_a_vehicle(table: Headed) -> bool:

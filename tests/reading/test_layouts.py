@@ -37,6 +37,7 @@ def test_evidence_tells_the_kind(check, content, name, expected):
         (f"date,stop,van / {D},a, / {D},b,T", {"--kind orders": f"{D},a,"}),
         ("date,stop,van / 2199-03-04,a,T", {"--kind orders": "2199-03-04,a,T", "--kind routes": "2199-03-04,T,1,a"}),
         (f"Date,Van,Kupac $ / {D},T,a", {"--column stop=Kupac $": f"{D},T,1,a", "--kind fleet": f"{D},T"}),
+        (f"Date,Van,Kg,Window,Kupac / {D},T,2,9-10,a", {"--column stop=Kupac": f"{D},a,2,09:00,10:00,T"}),
         (f"Date,Ann,Bo / {D},a,b", {"--layout columns": f"{D},Ann,1,a"}),
         (
             f'Date,Van,Client / {D},T,"Ng, Al" / {D},U,"Li, Bo"',
@@ -165,7 +166,7 @@ def test_weekdays_need_their_week(check):
 
 
 def test_a_sheet_per_driver(check):
-    book = {"Sam": ["Date,Client", f"{D},b", f"{D},a"], "Jo": ["Date,Client", f"{D},c"]}
+    book = {"Sam": ["Date,Client", f"{D},b", f"{D},a"], "Jo": ["Date,Client", "4 Mar 2024,c"]}
     result = check(book, name="a.xlsx")
     assert routes(result) == "Jo: c; Sam: b a"
     assert check(book, *result.advice[0], name="a.xlsx").rows == [f"{D},{stop}" for stop in "abc"]

@@ -188,6 +188,7 @@ def test_ordinary_variants_read_like_the_clean_file(cli, write, name):
         ("date,stop\n01/02/2024,a\n", "--date-format", ["--date-format", "DD/MM/YYYY"], "2024-02-01,a"),
         ("date;stop;demand\n2024-01-02;a;1.234\n", '"1.234".*--decimal', ["--decimal", "comma"], "2024-01-02,a,1234"),
         ("stop\nПекарня\n".encode("cp1251"), "line 2.*--encoding", ["--encoding", "cp1251"], "Пекарня"),
+        ("stop\n浇揣荷揣\n".encode("gbk"), "--encoding", ["--encoding", "gbk"], "浇揣荷揣"),
         ("stop\nŁódź Południe\n".encode("cp1250"), "--encoding", ["--encoding", "cp1250"], "Łódź Południe"),
         (
             "date,Kupac\n2024-01-02,a\n",
