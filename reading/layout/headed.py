@@ -100,7 +100,8 @@ def find_header(grid: Grid, names: Names) -> Headed:
 def _start_and_end(table: Headed) -> Headed:
     """A plain "Start" and "End" are times if they look it. Whole numbers may be stops, unless they make a shift."""
     plain = {field: at for field in ("start", "end") for at in table.find(field) if table.heads[at].rank == OWN}
-    if not plain or table.find("shift", "shift_start", "shift_end"):
+    plain = {field: at for field, at in plain.items() if not table.find("shift", f"shift_{field}")}
+    if not plain:
         return table
     cells = [[str(table[at][row]) for row in range(min(len(table.body), 50))] for at in plain.values()]
     if all(cell.isdecimal() and len(cell) < 9 for column in cells for cell in column) and cells[0]:

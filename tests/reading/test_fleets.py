@@ -52,6 +52,7 @@ def test_orders_are_read_and_read_back(check, content, expected):
         ("van,start,end / T,Hub,None / U,hub,", "vehicle,start,end / T,Hub,none / U,Hub,"),
         ("van,capacity,Depot / T,5,North", "vehicle,capacity,start / T,5,North"),
         ("van,start,end / T,0,0", "vehicle,start_location,end_location / T,0,0"),
+        ("van,Start,shift_end / T,8:00,17:00", "vehicle,shift_start,shift_end / T,08:00,17:00"),
         ("van,start,end / T,8,17", "vehicle,shift_start,shift_end / T,08:00,17:00"),
         (
             "Voertuig,Max ritten,Laadtijd,Max stops,Max duration / T,2,15,30,7:30",
