@@ -22,11 +22,14 @@ class View:
         return f"mlflow.sharedViewState.{self.key}"
 
     def saved_at(self, milliseconds: int) -> str:
+        metrics = {f"metrics.`{name}`": max(50 + 6 * len(name), 110) for name in CHARTED}  # pixels, to fit a laptop
         state = {
             "searchFilter": self.runs,
             "orderByKey": self.order_by,
             "orderByAsc": self.ascending,
-            "selectedColumns": ["attributes.`Dataset`", *(f"metrics.`{name}`" for name in CHARTED)],
+            "selectedColumns": [*metrics, "attributes.`Dataset`"],
+            "columnOrder": list(metrics),
+            "columnWidths": metrics,
         }
         return json.dumps({"name": self.name, "createdAt": milliseconds, "state": json.dumps(state)})
 

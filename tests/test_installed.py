@@ -2,12 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
 from learnroute.flows.server import free_port
 from tests.cases import answers, mlflow_runs, own_environment, running, wait_until
@@ -40,8 +42,9 @@ def installed(tmp_path_factory):
     where = [sys.executable, "-c", "import learnroute.flows as package; print(package.__file__)"]
     assert subprocess.check_output(where, cwd=project, env=environment, text=True).startswith(str(site))
     command = [sys.executable, site / "bin" / "learnroute", "demo", "--days", "28", "--json"]
-    demo = json.loads(subprocess.check_output(command, cwd=project, env=environment))
-    return site, project, demo
+    demo = subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
+    assert demo.returncode == 0, demo.stderr
+    return site, project, json.loads(demo.stdout) | {"messages": demo.stderr}
 
 
 def test_the_wheel_installs_one_name_and_its_demo_writes_only_to_its_workspace(installed):
@@ -54,7 +57,7 @@ def test_the_wheel_installs_one_name_and_its_demo_writes_only_to_its_workspace(i
 
 
 def test_the_mlflow_ui_shows_the_days_their_curves_and_a_matrix(installed, browser, tmp_path):
-    site, project, _ = installed
+    site, project, demo = installed
     home, port = project / "learnroute-demo", free_port()
     (parent,), (day, *_) = (mlflow_runs(home, run_type=kind)[1] for kind in ("backfill", "day"))
     server = f"http://127.0.0.1:{port}"
@@ -64,6 +67,12 @@ def test_the_mlflow_ui_shows_the_days_their_curves_and_a_matrix(installed, brows
         page = chromium.new_page(viewport={"width": 1600, "height": 1000})
         page.set_default_timeout(90_000)
         page.route(lambda url: not url.startswith(server), lambda route: route.abort())
+        (link,) = re.findall(r"These runs in MLflow: http://127.0.0.1:5000(\S+)", demo["messages"])
+        page.goto(server + link)
+        for name in ("arc_difference", "route_difference", "km"):
+            expect(page.get_by_text(name, exact=True).last).to_be_in_viewport(ratio=1, timeout=90_000)
+        page.get_by_text(f"{demo['days'][-1]['date']}", exact=True).first.wait_for()
+        assert "15 matching runs" in page.inner_text("body")
         runs = f"{server}/#/experiments/{parent.info.experiment_id}/runs"
         page.goto(f"{runs}/{parent.info.run_id}/model-metrics")
         page.get_by_text("daily_arc_difference", exact=True).first.wait_for()
