@@ -17,8 +17,8 @@ from learnroute.storage.folders import Folders
 log = logging.getLogger(__name__)
 
 CRASHED = (StateType.CRASHED,)
-_UNDER_WAY = (StateType.PENDING, StateType.RUNNING)
-UNFINISHED = (*_UNDER_WAY, *CRASHED)
+UNDER_WAY = (StateType.PENDING, StateType.RUNNING)
+UNFINISHED = (*UNDER_WAY, *CRASHED)
 """What a stop, a kill or a power cut leaves. A run that somebody has cancelled is not among them."""
 _MOST_STARTS = 3
 _WORTH_REPEATING = dt.timedelta(days=7)
@@ -56,17 +56,19 @@ async def run_again(deployments: Sequence[UUID], states: Sequence[StateType], bu
         for run in await _runs(client, deployments, states):
             due = run.expected_start_time or dt.datetime.now(dt.UTC)
             if run.id not in but and run.run_count < _MOST_STARTS and due > dt.datetime.now(dt.UTC) - _WORTH_REPEATING:
-                log.warning("The run %s, due at %s UTC, was cut short and runs again.", run.name, f"{due:%F %H:%M}")
+                log.warning(
+                    "The run %s, due at %s UTC, was cut short, and will run again.", run.name, f"{due:%F %H:%M}"
+                )
                 await client.set_flow_run_state(run.id, AwaitingRetry(scheduled_time=due), force=True)
                 again.add(run.id)
-            elif run.state_type in _UNDER_WAY:
+            elif run.state_type in UNDER_WAY:
                 await client.set_flow_run_state(run.id, Crashed(message="It was cut short."), force=True)
     return again
 
 
 async def is_busy(deployment: UUID) -> bool:
     async with get_client() as client:
-        return bool(await _runs(client, [deployment], _UNDER_WAY))
+        return bool(await _runs(client, [deployment], UNDER_WAY))
 
 
 async def _runs(client: PrefectClient, deployments: Sequence[UUID], states: Sequence[StateType]) -> list[FlowRun]:

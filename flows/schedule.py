@@ -94,9 +94,11 @@ async def _run(nights: Runner, backfills: Runner, ids: Sequence[UUID]) -> None:
                     retried |= await deployments.run_again(ids, deployments.CRASHED, but=retried)
         await _let_the_night_finish(ids[0], signals)
     finally:
-        for task in tasks:  # which ends their processes, whose runs are then left as crashed
+        for task in tasks:  # which ends their processes
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+    with suppress(httpx.HTTPError):  # the next start does it otherwise
+        await deployments.run_again(ids, deployments.UNDER_WAY)
 
 
 async def _let_the_night_finish(deployment: UUID, signals: Sequence[float]) -> None:
@@ -105,6 +107,5 @@ async def _let_the_night_finish(deployment: UUID, signals: Sequence[float]) -> N
             log.info("Stopping once the night has finished, or in %s seconds.", GRACE_SECONDS)
         while await deployments.is_busy(deployment):
             if len(signals) > 1 or time.monotonic() > signals[0] + GRACE_SECONDS:
-                log.warning("The night has not finished. It runs again at the next start.")
                 return
             await asyncio.sleep(0.5)
