@@ -21,7 +21,7 @@ from learnroute.domain.settings import Settings
 from learnroute.reading.files import read_sources
 from learnroute.reading.options import ReadOptions
 from learnroute.storage.cache import code_digest
-from learnroute.storage.days import has_distances, load_actual, load_geography
+from learnroute.storage.days import has_distances, load_geography, load_history
 from learnroute.storage.folders import Folders
 from learnroute.storage.store import Snapshot, Store
 
@@ -144,5 +144,5 @@ class Replay:
 
 
 def _inputs_of(snapshot: Snapshot, date: dt.date, variants: Sequence[Settings]) -> _Inputs:
-    day, actual = load_day(snapshot, date, variants), repr(load_actual(snapshot, date))
+    day, actual = load_day(snapshot, date, variants), load_history(snapshot, [date]).digest()
     return _Inputs([digest(day.fingerprint(settings), actual) for settings in variants], len(day.problem.orders))
