@@ -7,8 +7,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 from contextlib import ExitStack
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import httpx
 import pytest
@@ -27,6 +29,7 @@ from tests.cases import (
     running,
     wait_until,
 )
+from tests.relay import relay
 
 pytestmark = pytest.mark.services
 DOCKER = Path(__file__).parents[2] / "docker"
@@ -56,6 +59,16 @@ def test_there_is_no_default_password_no_open_port_and_no_root(services):
     assert all("127.0.0.1" in port for port in ports)
     assert all(service["healthcheck"]["test"] for service in services.values())
     assert re.findall(r"^USER (\w+)", (DOCKER / "Dockerfile").read_text(), re.MULTILINE) == ["learnroute"]
+
+
+def test_a_night_has_time_to_finish_and_no_log_grows_without_end(services):
+    assert services["scheduler"]["stop_grace_period"] in ("90s", "1m30s")
+    assert all(service["logging"]["options"]["max-size"] for service in services.values())
+
+
+def test_the_image_is_given_every_package():
+    packages = tomllib.loads((DOCKER.parent / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"]
+    assert {f"!{folder}" for folder in packages.values()} <= set((DOCKER.parent / ".dockerignore").read_text().split())
 
 
 @pytest.fixture
@@ -95,8 +108,23 @@ def postgres(tmp_path):
             yield port
 
 
-def test_the_services_work_together_on_postgresql(services, postgres, cli, write, home, tmp_path):
-    ports = {"5432": postgres} | {port: free_port() for port in ("4200", "5000", "8080")}
+@pytest.fixture
+def proxies():
+    """A reverse proxy for each server, on a port of its own."""
+    with relay(free_port()) as prefect, relay(free_port()) as mlflow:
+        yield {"prefect": prefect, "mlflow": mlflow}
+
+
+def test_the_services_work_together_on_postgresql_and_behind_a_proxy(
+    postgres, proxies, browser, cli, write, home, tmp_path
+):
+    ports = {"5432": postgres, "4200": proxies["prefect"].target, "5000": proxies["mlflow"].target, "8080": free_port()}
+    # Chromium finds any name under .localhost on loopback, but to the servers these are foreign names.
+    public = {name: f"{name}.localhost:{proxy.port}" for name, proxy in proxies.items()}
+    hosts = {f"{name.upper()}_PUBLIC_HOST": host for name, host in public.items()}
+    services = yaml.safe_load(compose(POSTGRES_PASSWORD=PASSWORD, TIMEZONE="Europe/Brussels", **hosts).stdout)[
+        "services"
+    ]
 
     def native(name):
         """A service with loopback for its hosts, free ports, and a folder for its volume."""
@@ -140,3 +168,15 @@ def test_the_services_work_together_on_postgresql(services, postgres, cli, write
         assert len(mlflow_runs(environment["MLFLOW_TRACKING_URI"], date=str(DAY))[1]) == 1
         assert list((tmp_path / "mlflow" / "artifacts").rglob("plan.html"))
         assert not (home / "mlflow.db").exists()
+
+        with browser() as chromium:
+            page = chromium.new_page()
+            page.set_default_timeout(60_000)
+            page.route(lambda url: urlsplit(url).netloc not in public.values(), lambda route: route.abort())
+            page.goto(f"http://{public['mlflow']}/#/experiments/1/runs?workflowType=machine_learning")
+            page.get_by_role("link", name="nightly").first.wait_for()
+            page.goto(f"http://{public['prefect']}/runs/flow-run/{run['id']}")
+            page.get_by_text(run["name"]).first.wait_for()
+        for name, proxy in proxies.items():
+            assert ("POST", f"http://{public[name]}") in {(method, head["Origin"]) for method, _, head in proxy.seen}
+        assert httpx.get(proxies["mlflow"].url, headers={"Host": "other.localhost"}).status_code == 403

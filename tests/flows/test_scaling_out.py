@@ -1,6 +1,8 @@
+import json
 import os
 import shutil
 import signal
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -13,7 +15,8 @@ from benchmarks.company import synthetic_files
 from learnroute import synthetic
 from learnroute.flows.server import free_port
 from learnroute.storage.store import Store
-from tests.cases import LEARNROUTE, answers, needs_proc, processes_in, running, wait_until
+from tests.cases import DAY, LEARNROUTE, answers, needs_proc, orders_csv, processes_in, running, wait_until
+from tests.relay import relay
 
 pytestmark = [pytest.mark.services, pytest.mark.usefixtures("services")]
 
@@ -79,6 +82,37 @@ def test_large_days_run_in_processes_that_give_the_same_plans_and_end_with_their
     assert plans(resumed) == plans(cli(*command, "--workers", 1))
 
 
+KILLER = """
+import os, pathlib, sys
+if "--multiprocessing-fork" in sys.orig_argv:
+    from learnroute.planning import Day
+
+    def estimate_or_die(day, settings, estimate=Day.estimate):
+        marker = pathlib.Path(os.environ["LEARNROUTE_HOME"], f"kill-{day.problem.date}")
+        if marker.exists():
+            if marker.read_text() == "once":
+                marker.unlink()
+            os.kill(os.getpid(), 9)
+        return estimate(day, settings)
+
+    Day.estimate = estimate_or_die
+"""
+
+
+def test_the_days_of_a_killed_worker_run_again_and_only_one_that_keeps_failing_is_reported(cli, write, home, tmp_path):
+    files = synthetic_files(synthetic.Company(200, 150, 5), tmp_path / "large")
+    write("home/kill-2025-01-07", "once")
+    write("home/kill-2025-01-08", "always")
+    options = ["--from", "2025-01-07", "--model", "markov", "--iterations", "10", "--workers", "2", "--json"]
+    environment = os.environ | {"PYTHONPATH": str(write("site/sitecustomize.py", KILLER).parent)}
+    done = subprocess.run([LEARNROUTE, "backfill", files, *options], capture_output=True, text=True, env=environment)
+    assert done.stdout, done.stderr
+    result = json.loads(done.stdout)
+    assert [day["date"] for day in result["days"]] == ["2025-01-07", "2025-01-09", "2025-01-10"]
+    assert (done.returncode, [day["date"] for day in result["failed"]]) == (1, ["2025-01-08"])
+    assert not (home / "kill-2025-01-07").exists()
+
+
 @pytest.fixture(scope="module")
 def bucket(tmp_path_factory):
     port = free_port()
@@ -122,3 +156,34 @@ def test_of_two_writers_on_s3_the_second_starts_over(bucket):
     store.update(overtaken)
     assert seen == [1, 2]
     assert [day.day for day in store.read(lambda snapshot: snapshot.table("orders"))["date"]] == [2, 9, 16]
+
+
+@pytest.mark.parametrize(
+    ("status", "code"), [(409, "ConditionalRequestConflict"), (412, "PreconditionFailed"), (412, None)]
+)
+def test_a_refused_conditional_write_is_a_lost_race(cli, write, bucket, status, code):
+    answers = [(status, f"<Error><Code>{code}</Code><Message>No</Message></Error>".encode() if code else b"")] * 2
+    store = f"{bucket}/{status}-{code}"
+
+    def refuse(request):
+        return answers.pop() if answers and request.headers.get("If-None-Match") == "*" else None
+
+    with relay(int(os.environ["AWS_ENDPOINT_URL"].rpartition(":")[2]), refuse) as front:
+        command = [LEARNROUTE, "ingest", write("orders.csv", orders_csv([DAY])), "--store", store]
+        subprocess.run(command, check=True, env=os.environ | {"AWS_ENDPOINT_URL": front.url})
+    assert answers == []
+    assert cli("status", "--json", "--store", store).json["rows"]["orders"] == 4
+
+
+def test_on_s3_a_tables_folder_has_just_its_current_rows_also_after_undo(cli, write, bucket):
+    store = f"{bucket}/undo"
+
+    def stops():
+        return "".join(pd.read_parquet(f"{store}/orders", storage_options={"use_listings_cache": False})["stop"])
+
+    for name in ("abc", "ab"):
+        cli("ingest", write(f"{name}.csv", orders_csv([DAY], name)), "--store", store)
+        assert stops() == name
+    assert "ab.csv" in cli("log", "--store", store).out
+    cli("undo", "--store", store)
+    assert stops() == "abc"
