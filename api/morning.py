@@ -17,6 +17,8 @@ from learnroute.storage.store import Snapshot
 
 _LATE = dt.timedelta(hours=1)
 """How long a night may take to start, and then to run."""
+_EARLY = dt.timedelta(minutes=1)
+"""A run can start just before it is due, by this machine's clock."""
 _A_DAY = dt.timedelta(hours=25)
 """From one night to the next, when clocks go back."""
 _LOW_DISK_BYTES = 100_000_000
@@ -86,7 +88,7 @@ class Morning:
         if schedule and not is_held(self.folders.lock("serve")):
             yield f"serve is not running. Start it, or delete {self.folders.schedule} if it is no longer used."
         if schedule:
-            due = schedule.next_due(night.started if night else schedule.since)
+            due = schedule.next_due(max(schedule.since, night.started + _EARLY) if night else schedule.since)
             if due + _LATE < self.now:
                 yield f"The night that was due at {due:%Y-%m-%d %H:%M} has not run."
         elif night and night.started + _A_DAY + _LATE < self.now:

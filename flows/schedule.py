@@ -1,7 +1,6 @@
 """Serving the nightly flow on a schedule, and the backfill on request."""
 
 import asyncio
-import datetime as dt
 import logging
 import signal
 import time
@@ -65,7 +64,7 @@ def serve_flows(
         # the nights that were missed are made up for: one at a time, in order.
         nights, backfills = (Runner(limit=1, pause_on_shutdown=False) for _ in range(2))
         ids = [await nights.aadd_deployment(every_night), await backfills.aadd_deployment(on_request)]
-        Schedule(cron=cron, timezone=timezone, since=dt.datetime.now(dt.UTC)).save(workspace.schedule)
+        Schedule.record(workspace.schedule, cron, timezone)
         await deployments.point_at(ids, here)
         await _run(nights, backfills, ids)
 

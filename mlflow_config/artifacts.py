@@ -15,7 +15,7 @@ from mlflow.entities import Run
 from sqlalchemy import Connection, text
 
 from learnroute.mlflow_config.database import transaction
-from learnroute.storage.files import write_atomically
+from learnroute.storage.files import remove_leftovers, write_atomically
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class ArtifactFolder:
 
     def write(self, run: Run, files: Mapping[str, str]) -> None:
         folder = self._folder(run.info.run_id)
+        remove_leftovers(folder)
         for name, content in files.items():
             write_atomically(folder / name, content.encode())
         if run.info.artifact_uri != folder.as_uri():

@@ -1,6 +1,7 @@
 """What the last night did, and when the next is due, for `status` to tell in the morning."""
 
 import datetime as dt
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 from zoneinfo import ZoneInfo
@@ -45,13 +46,21 @@ class Schedule(_Note):
     timezone: str
     since: AwareDatetime
 
+    @classmethod
+    def record(cls, file: Path, cron: str, timezone: str) -> None:
+        """A restart leaves `since` as it is, so that it does not excuse a night that was missed."""
+        with suppress(ServiceError):
+            if (saved := cls.load(file)) and (saved.cron, saved.timezone) == (cron, timezone):
+                return
+        cls(cron=cron, timezone=timezone, since=dt.datetime.now(dt.UTC)).save(file)
+
     def next_due(self, after: dt.datetime) -> dt.datetime:
         return next(CronSim(self.cron, after.astimezone(ZoneInfo(self.timezone))))
 
 
 def is_held(lock: Path) -> bool:
     """Whether the night or the `serve` that takes this lock is alive."""
-    if not lock.parent.is_dir():
+    if not lock.exists():  # nor may it be made here, by a monitor that runs as another user
         return False
     try:
         with FileLock(lock, timeout=0):

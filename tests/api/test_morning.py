@@ -88,6 +88,9 @@ def test_a_night_is_overdue_after_a_day_or_by_its_schedule(write, home, problems
         write("home/schedule.json", json.dumps(weekly))
         with locked(home / "locks" / "serve.lock"):
             assert problems() == f"The night that was due at {due:%Y-%m-%d %H:%M} has not run." * is_overdue
+    last_night(started=(due.replace(second=0) - dt.timedelta(seconds=2)).isoformat())
+    with locked(home / "locks" / "serve.lock"):
+        assert problems() == ""
 
 
 def test_no_orders_is_a_problem_only_on_a_working_day(cli, write, problems, last_night):
