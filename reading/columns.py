@@ -127,7 +127,7 @@ FIELDS = {
             "routes fleet",
             _ids("driver") + ",driver name",
             "chauffeur,bestuurder,bezorger,fahrer,conducteur,livreur,conductor,chofer,repartidor,"
-            + _each("courier,technician,tech,engineer,carer,caregiver,nurse,volunteer,crew,rider", ",name,id")
+            + _each("courier,technician,tech,engineer,carer,caregiver,nurse,volunteer,rider", ",name,id")
             + ",assigned to,monteur,techniker,technicien,tecnico",
         ),
         Field(

@@ -80,7 +80,7 @@ class Column:
 
     def take(self, rows: IntArray | BoolArray) -> "Column":
         codes = self.codes[rows]
-        if len(self.values) == 1:
+        if len(self.values) == 1 and len(codes):
             return Column(codes, self.values)
         used = np.bincount(codes, minlength=len(self.values)) > 0
         kept = [value for value, is_used in zip(self.values, used.tolist(), strict=True) if is_used]

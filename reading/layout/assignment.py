@@ -1,6 +1,8 @@
 """Which column becomes which field of a table of a known kind, and which columns are left over."""
 
 from dataclasses import dataclass, replace
+from functools import partial
+from operator import eq
 
 import pandas as pd
 
@@ -102,7 +104,7 @@ def _with_parts(table: Headed, kind: str) -> Headed:
             try:
                 halves[value] = split(value)
             except ValueError as error:
-                row = table.body.rows[table[at].where(value.__eq__).argmax()]
+                row = table.body.rows[table[at].where(partial(eq, value)).argmax()]
                 raise InputError(f'{table.body.source}, row {row}: {whole} "{str(value)[:60]}" {error}') from None
         for n, part in enumerate(parts[: max(map(len, halves.values()), default=0)]):
             half: dict[Cell, Cell] = {value: (*ends, "", "")[n] for value, ends in halves.items()}

@@ -111,6 +111,7 @@ SOLOMON = (
         (instance(tail="TIME_WINDOW_SECTION\n1 0 4000\n2 3000 3001\n3 3000 3001\n"), 14, 2),
         (instance(fleet="", tail="CAPACITY_SECTION\n1 1\n2 2\n"), 14, 2),
         (SOLOMON, 7, 2),
+        (instance(kind="OVRP"), 7, 2),
     ],
 )
 def test_instances_are_planned_as_they_are_defined(cli, write, text, km, n_routes):
