@@ -19,7 +19,7 @@ from learnroute.domain.arrays import FloatArray
 from learnroute.domain.digest import digest
 from learnroute.domain.plans import Plan, Route
 from learnroute.domain.problem import Problem, Vehicle
-from learnroute.domain.proposal import Leg, Sheet
+from learnroute.domain.proposal import UNSURE, Leg, Sheet
 from learnroute.domain.settings import Settings
 from learnroute.domain.visit import Visit
 from learnroute.planning import Day
@@ -36,6 +36,8 @@ from learnroute.storage.proposals import load_issued
 from learnroute.storage.snapshot import Snapshot
 
 _PLACES_TRIED = 60
+_MOST_DOUBTS, _MOST_DOUBTED_SHARE = 10, 0.15
+"""Whichever is more. Where stops never come back nearly every leg is unsure, and to mark them all marks none."""
 _LANES_KEPT = 2_000
 _IDLE = Run()
 
@@ -76,6 +78,7 @@ class Lane:
     sheet: Sheet | None
     """None if it stays idle."""
     breaches: tuple[str, ...]
+    doubt_below: float = UNSURE
 
     @property
     def km(self) -> float | None:
@@ -93,7 +96,8 @@ class Lane:
     @cached_property
     def doubts(self) -> list[tuple[Call, Leg]]:
         """The unsure legs that the planner has neither made nor checked."""
-        return [(call, leg) for call, leg in self.legs if call.stop and leg.is_unsure and not call.checked]
+        unsure = ((call, leg) for call, leg in self.legs if leg.confidence < self.doubt_below)
+        return [(call, leg) for call, leg in unsure if call.stop and not call.checked]
 
 
 @dataclass(frozen=True)
@@ -139,7 +143,16 @@ class Board:
     @property
     def notes(self) -> list[str]:
         stored = [*self._preferences.notes, *self.stored.warnings] if self.stored else []
+        if self._doubt_below < UNSURE:
+            stored.append("Many of this day's legs are unsure, so only the least sure are marked.")
         return [*self.day.notes, *stored]
+
+    @cached_property
+    def _doubt_below(self) -> float:
+        runs = editing.runs_of(self.stored.plan, self.demands) if self.stored else {}
+        sheets = (self._sheet(v, self._on_order(runs.get(v.name, _IDLE))) for v in self.problem.vehicles)
+        chances = sorted(leg.confidence for sheet in sheets if sheet for leg in sheet.visits)
+        return min([UNSURE, *chances[max(_MOST_DOUBTS, round(_MOST_DOUBTED_SHARE * len(chances))) :]])
 
     @cached_property
     def has_regulars(self) -> bool:
@@ -211,12 +224,18 @@ class Board:
         return self._rules.travel.extended(keeping.costs(self._rules, self._preferences.cost, []))
 
     def _write_up(self, vehicle: Vehicle, run: Run) -> Lane:
-        run = replace(run, calls=editing.tidied(c for c in run.calls if c.stop is None or c.stop in self.demands))
+        run = self._on_order(run)
+        sheet = self._sheet(vehicle, run)
+        return Lane(vehicle, run, sheet, self._breaches(vehicle, run) if sheet else (), self._doubt_below)
+
+    def _on_order(self, run: Run) -> Run:
+        return replace(run, calls=editing.tidied(c for c in run.calls if c.stop is None or c.stop in self.demands))
+
+    def _sheet(self, vehicle: Vehicle, run: Run) -> Sheet | None:
         if not (run.calls and self.stored):
-            return Lane(vehicle, replace(run, calls=()), None, ())
+            return None
         crew = Crew(vehicle.driver or self.stored.drivers.get(vehicle.name))
-        sheet = write_sheet(self._trips(vehicle, run), vehicle, crew, self._rules, self._preferences, self._witness)
-        return Lane(vehicle, run, sheet, self._breaches(vehicle, run))
+        return write_sheet(self._trips(vehicle, run), vehicle, crew, self._rules, self._preferences, self._witness)
 
     def _trips(self, vehicle: Vehicle, run: Run) -> list[Route]:
         def route(calls: list[Call]) -> Route:

@@ -99,6 +99,7 @@ class Sitting:
 
     def _load(self) -> None:
         draft, self._version = self._file.load()
+        draft = draft if self.board.stored else None  # its plan was removed, and the day has to be planned anew
         self.draft = self._with_todays_names(draft) if draft else Draft(self._stored_runs(), _basis(self.board))
         if self.has_rival and plan_name(self.board.plan(self.runs)) == _basis(self.board):
             self._save(replace(self.draft, basis=_basis(self.board)))

@@ -2,6 +2,7 @@
 
 import asyncio
 import datetime as dt
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -105,7 +106,7 @@ class DataPage(Page):
         self._outcome.clear()
         if not self._files:
             return
-        told, problem = [], "Correct or remove the file that could not be read."
+        told, problem = [], f"Correct or remove {some(file.upload for file in self._files if file.refusal)}."
         if not any(file.refusal for file in self._files):
             try:
                 effect = await asyncio.to_thread(
@@ -159,7 +160,7 @@ class DataPage(Page):
                 ui.select(list(uploading.KINDS), label="Kind", value=file.kind, on_change=correcting("kind"))
                 icon_button("close", f"Remove {file.upload.name}", self.handler(self._correct, file.upload, None))
             if file.refusal:
-                ui.label(file.refusal).classes("breach")
+                ui.label(re.sub(r" with --(column|kind)\b.*", " here.", file.refusal)).classes("breach")
             for source, rows in list(file.sheets.items())[:5]:
                 if len(file.sheets) > 1:
                     heading(source, 3)
@@ -207,6 +208,7 @@ class DataPage(Page):
                 with box("unused" if meaning == _UNUSED else ""):
                     options = list(dict.fromkeys(filter(None, [_UNUSED, *ours, meaning])))
                     chooser = ui.select(options, value=meaning, on_change=choosing(header)).props("options-dense")
+                    chooser.props("" if meaning else 'display-value="Choose…"')
                     chooser.props["aria-label"] = f"Column {header}"
                     ui.label(header).classes("strong")
                     for cell in cells:

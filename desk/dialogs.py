@@ -26,6 +26,7 @@ _KEYS = {
     "N, K": "Go to the next unsure leg, or say that this one looks right",
     "O, F, P": "Add an order, fit in what is not planned, or plan again",
     "Ctrl + Z, Ctrl + Y": "Undo and redo",
+    "Z": "Zoom the map to the selection, or to the whole day",
     "/": "Search. Enter selects all that is found",
     "Ctrl + Enter": "Approve",
 }

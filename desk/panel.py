@@ -8,7 +8,7 @@ from nicegui import ui
 
 from learnroute.api.board import Board, Lane, Place
 from learnroute.desk.frame import box, heading, icon_button
-from learnroute.desk.scene import title, with_names
+from learnroute.desk.scene import label, title, with_names
 from learnroute.domain.proposal import Leg
 from learnroute.domain.visit import Visit
 from learnroute.domain.wording import clock, count, figure, number
@@ -63,7 +63,7 @@ class Panel:
             heading(count(len(unsure), "unsure leg"), 3)
         for lane, call, leg in unsure[:_LISTED]:
             with self._item([call.key], "unsure"):
-                ui.label(f"{self._from(lane, call)} → {board.name(call.stop)}").classes("strong")
+                ui.label(f"{self._from(lane, call)} → {label(board, call.stop)}").classes("strong")
                 ui.label(f"{title(lane.vehicle.name)} · {_how_sure(leg)}").classes("soft")
         if unsure[_LISTED:]:
             ui.label(f"And {len(unsure) - _LISTED:,} more, which are surer.").classes("soft")
@@ -84,7 +84,7 @@ class Panel:
         call, stops = calls[0], [call for call in calls if call.stop]
         lane = next((lane for lane in self.board.lanes(self.runs) if call in lane.run.calls), None)
         with box("between"):
-            alone = self.board.name(call.stop) if call.stop else "Reload at the depot"
+            alone = label(self.board, call.stop) if call.stop else "Reload at the depot"
             heading(count(len(stops), "stop") if calls[1:] else alone)
             icon_button("close", "Clear the selection (Esc)", self.command("show", keys=[]))
         if calls[1:]:
@@ -98,10 +98,10 @@ class Panel:
             heading("Best other places" if lane else "Best places", 3)
         for n, place in enumerate(places):
             self._place(n, place)
-        if self.board.stored:
-            self._actions(calls, lane)
-        if len(calls) == 1 and call.stop:
-            with box("buttons"):
+        with box("buttons ruled"):
+            if self.board.stored:
+                self._actions(calls, lane)
+            if len(calls) == 1 and call.stop:
                 self._button("Cancel order", "cancel", "cancel_order", stop=call.stop)
                 if self.board.problem.geography.coordinates:
                     self._button("Place on the map", "place", "locate", stop=call.stop)
@@ -116,6 +116,7 @@ class Panel:
             order.demand and f"amount {number(leg.amount if leg else order.demand)}",
             *(f"{number(load.demand)} {load.kind}" for load in order.loads if load.demand),
             order.pickup and f"pickup {number(order.pickup)}",
+            stop in board.problem.geography.zones and f"zone {board.problem.geography.zones[stop]}",
             order.pinned_vehicle and f"pinned to {order.pinned_vehicle}",
             order.skills and f"needs {', '.join(order.skills)}",
         ]
@@ -134,7 +135,7 @@ class Panel:
                         self._button("Next", "skip_next", "next", key="N")
 
     def _place(self, n: int, place: Place) -> None:
-        where = f"after {self.board.name(place.after.stop)}" if place.after else "first"
+        where = f"after {label(self.board, place.after.stop)}" if place.after else "first"
         where += ", with a reload" if place.calls[1:] else ""
         with box("item place", "button").on("click", self.command("take_place", number=n)) as item:
             item.style(f"border-left-color: {self.colours[place.vehicle]}").props(f'title="Key: {n + 1}"')
@@ -142,25 +143,24 @@ class Panel:
                 ui.label(f"{title(place.vehicle)}, {where}").classes("strong")
                 if place.more_km is not None:
                     ui.label(f"{'−' if place.more_km < -0.005 else '+'}{figure(abs(place.more_km))} km").classes("km")
-            ui.label(_sentence(place.leg.reason)).classes("soft")
+            ui.label(_sentence(place.leg.reason.partition(";")[0])).classes("soft")
             for breach in place.breaches[:1]:
                 ui.label(with_names(self.board, breach)).classes("bad")
 
     def _actions(self, calls: Sequence[Call], lane: Lane | None) -> None:
-        with box("buttons ruled"):
-            if not any(call.stop for call in calls):
-                self._button("Remove the reload", "delete", "set_aside", key="Delete")
-                return
-            self._button("Move to…", "local_shipping", "send", key="M")
-            if lane:
-                is_locked = all(call.locked for call in calls)
-                self._button(*(("Unlock", "lock_open") if is_locked else ("Lock", "lock")), "lock", key="L")
-                self._button("Set aside", "move_to_inbox", "set_aside", key="Delete")
-            if lane and len(calls) == 1 and lane.vehicle.max_trips > 1 and calls[0] != lane.run.calls[0]:
-                self._button("Reload before", "replay", "reload", key="T")
+        if not any(call.stop for call in calls):
+            self._button("Remove the reload", "delete", "set_aside", key="Delete")
+            return
+        self._button("Move to…", "local_shipping", "send", key="M")
+        if lane:
+            is_locked = all(call.locked for call in calls)
+            self._button(*(("Unlock", "lock_open") if is_locked else ("Lock", "lock")), "lock", key="L")
+            self._button("Set aside", "move_to_inbox", "set_aside", key="Delete")
+        if lane and len(calls) == 1 and lane.vehicle.max_trips > 1 and calls[0] != lane.run.calls[0]:
+            self._button("Reload before", "replay", "reload", key="T")
 
-    def _button(self, label: str, icon: str, action: str, key: str = "", **details: object) -> None:
-        button = ui.button(label, icon=icon, on_click=self.command(action, **details)).props("flat dense")
+    def _button(self, text: str, icon: str, action: str, key: str = "", **details: object) -> None:
+        button = ui.button(text, icon=icon, on_click=self.command(action, **details)).props("flat dense")
         button.props.update({"title": f"Key: {key}"} if key else {})
 
     def _item(self, keys: list[str], kind: str) -> ui.element:
@@ -170,11 +170,13 @@ class Panel:
         at = lane.run.calls.index(call)
         before = lane.run.calls[at - 1].stop if at else None
         start, depot, _ = self.board.problem.base_of(lane.vehicle)
-        return self.board.name(before or (depot if at else start))
+        place = before or (depot if at else start)
+        is_plain_depot = self.board.problem.geography.depots == [place] and self.board.name(place) == place
+        return label(self.board, None if is_plain_depot else place)
 
 
 def _how_sure(leg: Leg) -> str:
-    return f"{leg.confidence:.0%} sure: {leg.reason}"
+    return f"{min(max(leg.confidence, 0.01), 0.99):.0%} sure: {leg.reason}"
 
 
 def _sentence(words: str) -> str:

@@ -77,6 +77,11 @@ def title(vehicle: str) -> str:
     return f"Vehicle {vehicle}" if vehicle.isdigit() else vehicle
 
 
+def label(board: Board, stop: str | None) -> str:
+    """A bare number would be taken for the stop's place in its route."""
+    return f"Stop {name}" if (name := board.name(stop)).isdigit() else name
+
+
 def with_names(board: Board, sentence: str) -> str:
     """Rules speak of a stop by its id, and the desk shows its name."""
     return re.sub(r'(?<=[Ss]top )"(.*?)"', lambda found: f'"{board.name(found[1])}"', sentence)
@@ -93,7 +98,7 @@ def _frame(board: Board, tiles: tuple[str, str]) -> Json:
         "tiles": tiles[0],
         "credit": tiles[1],
         "bounds": [list(map(min, axes)), list(map(max, axes))] if axes else None,
-        "bases": [{"name": board.name(place), "at": at[place]} for place in bases],
+        "bases": [{"name": label(board, place), "at": at[place]} for place in bases],
         "planned": board.stored is not None,
         "stops": len(problem.stops),
         "axis": "clock" if problem.is_timed else "stops" if problem.km is None else "km",
@@ -188,7 +193,7 @@ def _call(board: Board, call: Call) -> Json:
     visit, geography = board.visits.get(call.stop, Visit()), board.problem.geography
     words = (
         call.stop,
-        board.name(call.stop),
+        label(board, call.stop),
         visit.address,
         visit.reference,
         visit.phone,
@@ -198,8 +203,9 @@ def _call(board: Board, call: Call) -> Json:
     amount = order.demand if call.amount is None else call.amount
     return {
         "key": call.key,
-        "name": board.name(call.stop),
+        "name": label(board, call.stop),
         "text": "".join(letter for letter in text if not unicodedata.category(letter).startswith("M")).lower(),
+        "where": geography.zones.get(call.stop) or visit.address,
         "at": geography.coordinates.get(call.stop),
         "amount": number(amount) if amount else "",
         "windows": [(a, b if math.isfinite(b) else 2 * _DAY) for a, b in order.windows if order.has_window],

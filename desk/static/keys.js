@@ -43,6 +43,7 @@ function handle(event) {
   if (STEPS[key]) return go(neighbour(...STEPS[key]), event);
   if (key === " " && target.closest(".call")) return pick(day.cursor, { ctrlKey: true });
   if (key === "Escape") return day.placing ? tell("placed") : selected.size ? select([]) : tell("discard");
+  if (key === "z") return document.querySelector(".zooms > :last-child")?.click();
   if (key === "/") return document.querySelector(".search input").select();
   if (["1", "2", "3"].includes(key)) return tell("take_place", { number: key - 1 });
   const action = LETTERS[event.shiftKey ? key : key.toLowerCase()] ?? OTHERS[key];

@@ -11,9 +11,9 @@ const Row = {
   setup: () => desk,
   template: `
     <li class="call" role="option" :data-key="call.key" :aria-selected="selected.has(call.key)" tabindex="-1"
-        :class="[call.marks, {faded: !matches(call)}]" @click="pick(call.key, $event)">
+        :class="[call.marks, {faded: !matches(call)}]" @click="pick(call.key, $event); reveal(call.key)">
       <span class="number" title="Add to the selection" @click.stop="pick(call.key, {ctrlKey: true})">{{ call.number }}</span>
-      <span class="name" :title="call.name">{{ call.name }}</span>
+      <span class="name" :title="call.name">{{ call.name }} <small>{{ call.where }}</small></span>
       <span v-if="call.marks.new" class="tag">new</span>
       <i v-if="call.marks.locked" class="material-icons" title="Locked">lock</i>
       <span v-if="call.marks.unsure" class="doubt" :title="'Unsure: ' + call.reason">?</span>

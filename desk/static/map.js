@@ -23,12 +23,15 @@ const Dot = L.CircleMarker.extend({
 });
 
 export default {
-  setup: () => ({ day }),
+  setup: () => ({ day, selected }),
   template: `
     <div class="map" :class="{placing: day.placing}">
       <div ref="canvas" aria-label="Map"></div>
       <p v-if="day.frame && !day.frame.bounds" class="no-map">The stops have no coordinates, so there is no map.</p>
-      <q-btn v-else class="whole" dense icon="zoom_out_map" size="12px" aria-label="Show the whole day" title="Show the whole day" @click="fit" />
+      <p v-else class="zooms">
+        <q-btn dense icon="zoom_out_map" aria-label="Show the whole day" title="Show the whole day" @click="fit" />
+        <q-btn v-if="selected.size" dense icon="my_location" aria-label="Zoom to the selection" title="Zoom to the selection (Z)" @click="closeIn" />
+      </p>
     </div>`,
   async mounted() {
     const href = import.meta.resolve("nicegui-leaflet/leaflet/leaflet.css");
@@ -70,12 +73,24 @@ export default {
       dragging.addTarget(this.target);
       this.map.on("mouseout", () => this.hint());
       this.$refs.canvas.addEventListener("pointerdown", this.grab, true);
-      this.$refs.canvas.addEventListener("wheel", () => (this.isSteered = true), { passive: true });
+      for (const type of ["wheel", "dblclick", "touchmove"]) this.$refs.canvas.addEventListener(type, () => (this.isSteered = true), { passive: true });
+      this.map.zoomControl.getContainer().addEventListener("pointerdown", () => (this.isSteered = true));
       new ResizeObserver(() => (this.map.invalidateSize(), this.isSteered || this.fit())).observe(this.$el);
     },
     fit() {
       this.isSteered = false;
-      this.map.fitBounds(day.frame.bounds.map(latLng), { padding: [26, 26], animate: false, maxZoom: day.frame.spherical ? 17 : 10 });
+      this.show(day.frame.bounds);
+    },
+    // One stop is shown with its neighbours on its route.
+    closeIn() {
+      const calls = selected.size > 1 ? desk.allCalls() : (desk.laneOf([...selected][0])?.calls ?? []);
+      const reach = selected.size > 1 ? 0 : 2;
+      const near = calls.filter((call, n) => call.at && calls.slice(Math.max(n - reach, 0), n + reach + 1).some(({ key }) => selected.has(key)));
+      if (near.length) this.show(near.map((call) => call.at));
+      this.isSteered = true;
+    },
+    show(points) {
+      this.map.fitBounds(points.map(latLng), { padding: [34, 34], animate: false, maxZoom: day.frame.spherical ? 18 : 10 });
     },
     draw() {
       if (!this.map) return;

@@ -28,7 +28,7 @@ const Track = {
   },
   template: `
     <div class="track" :data-vehicle="vehicle" :style="{'--colour': lane.colour}" :class="{crowded: lane.calls.length > 16}">
-      <span class="name" :title="lane.title">{{ lane.title }}</span>
+      <span class="name" :title="lane.title" @click="reveal(lane.calls[0]?.key)">{{ lane.title }}</span>
       <div ref="along" class="along">
         <div v-if="lane.span" class="driving" :style="over(lane.span)"></div>
         <div v-if="lane.pause" class="pause" title="Break" :style="over(lane.pause)"></div>

@@ -220,3 +220,18 @@ def test_a_suggested_place_may_take_a_further_trip(home):
     assert [bool(place.breaches) for place in (best, second, third)] == [False, False, True]
     on(sitting, "e").take(best)
     assert shown(sitting)["East"] in ("ab|e", "e|ab")
+
+
+def test_unsure_legs_are_marked_until_the_planner_has_made_or_checked_them(home):
+    office = Office(home, stops=STOPS + "e,3,2,false\n", orders=orders_csv([DAY], "abcde"))
+    sitting = office.sit()
+
+    def doubts():
+        return {call.stop: leg.reason for lane in sitting.board.lanes(sitting.runs) for call, leg in lane.doubts}
+
+    assert doubts()["e"] == "new stop"
+    on(sitting, "e").check()
+    on(sitting).reverse("West")
+    assert doubts().keys().isdisjoint("cde")
+    sitting.start_again()
+    assert "e" in doubts()

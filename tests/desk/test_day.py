@@ -153,7 +153,7 @@ def test_a_long_solve_shows_progress_leaves_the_page_alive_and_can_be_cancelled(
         tab.click("Plan again")
         tab.sees("Searching for routes")
         tab.row("c").click()
-        tab.sees("After hub")
+        tab.sees("After the depot")
         tab.page.get_by_role("button", name="Cancel", exact=True).click()
         tab.sees("Cancelled. Nothing has changed.")
         tab.drag(tab.row("d"), tab.row("c"))
