@@ -50,11 +50,11 @@ const LISTENERS = Object.entries({ pointermove: follow, touchmove: follow, keydo
 
 export function lift(key) {
   carried = key;
-  for (const [type, listener] of LISTENERS) document.addEventListener(type, listener, true);
+  for (const [type, listener] of LISTENERS) window.addEventListener(type, listener, true);
 }
 
 export function letGo() {
-  for (const [type, listener] of LISTENERS) document.removeEventListener(type, listener, true);
+  for (const [type, listener] of LISTENERS) window.removeEventListener(type, listener, true);
   aim?.mark(false);
   aim = carried = null;
 }

@@ -12,7 +12,12 @@ function neighbour(across, down) {
   if (down) return calls[calls.findIndex((call) => call.key === day.cursor) + down];
   const used = day.order.filter((vehicle) => lanes.get(vehicle).calls.length);
   const next = lanes.get(used[used.indexOf(lane.vehicle) + across]);
-  return next?.calls[Math.min(lane.calls.findIndex((call) => call.key === day.cursor), next.calls.length - 1)];
+  return next?.calls[
+    Math.min(
+      lane.calls.findIndex((call) => call.key === day.cursor),
+      next.calls.length - 1,
+    )
+  ];
 }
 
 function go(call, event = {}) {
@@ -53,5 +58,7 @@ function handle(event) {
 export function onKey(event) {
   if (event.target.closest(".search")) return inSearch(event);
   if (event.target.closest("input, textarea") || document.querySelector(".q-dialog, .q-menu")) return;
-  if (handle(event) !== false) event.preventDefault();
+  if (handle(event) === false) return;
+  event.preventDefault();
+  event.stopPropagation();
 }

@@ -100,7 +100,7 @@ export default {
       </div>
     </div>`,
   mounted() {
-    document.addEventListener("keydown", onKey);
+    document.addEventListener("keydown", onKey, true); // before a button that has the focus takes it
     new ResizeObserver(() => (this.columns = Math.floor(this.$el.offsetWidth / LANE_WIDTH) || 1)).observe(this.$el);
   },
   methods: {

@@ -17,7 +17,12 @@ const Dot = L.CircleMarker.extend({
     L.CircleMarker.prototype._updatePath.call(this);
     const { _ctx: pen, _drawing: isDrawing } = this._renderer;
     if (!isDrawing || this._radius < 9 || this._empty()) return;
-    Object.assign(pen, { font: "600 10.5px Roboto, sans-serif", textAlign: "center", fillStyle: "#fff", globalAlpha: 1 });
+    Object.assign(pen, {
+      font: "600 10.5px Roboto, sans-serif",
+      textAlign: "center",
+      fillStyle: "#fff",
+      globalAlpha: 1,
+    });
     pen.fillText(this.options.call.number ?? "", this._point.x, this._point.y + 3.8);
   },
 });
@@ -35,7 +40,9 @@ export default {
     </div>`,
   async mounted() {
     const href = import.meta.resolve("nicegui-leaflet/leaflet/leaflet.css");
-    await new Promise((onload) => document.head.append(Object.assign(document.createElement("link"), { rel: "stylesheet", href, onload })));
+    await new Promise((onload) =>
+      document.head.append(Object.assign(document.createElement("link"), { rel: "stylesheet", href, onload })),
+    );
     this.drawn = new Map();
     this.dots = new Map();
     watch(() => day.frame, this.frame, { immediate: true });
@@ -73,7 +80,8 @@ export default {
       dragging.addTarget(this.target);
       this.map.on("mouseout", () => this.hint());
       this.$refs.canvas.addEventListener("pointerdown", this.grab, true);
-      for (const type of ["wheel", "dblclick", "touchmove"]) this.$refs.canvas.addEventListener(type, () => (this.isSteered = true), { passive: true });
+      for (const type of ["wheel", "dblclick", "touchmove"])
+        this.$refs.canvas.addEventListener(type, () => (this.isSteered = true), { passive: true });
       this.map.zoomControl.getContainer().addEventListener("pointerdown", () => (this.isSteered = true));
       new ResizeObserver(() => (this.map.invalidateSize(), this.isSteered || this.fit())).observe(this.$el);
     },
@@ -85,12 +93,18 @@ export default {
     closeIn() {
       const calls = selected.size > 1 ? desk.allCalls() : (desk.laneOf([...selected][0])?.calls ?? []);
       const reach = selected.size > 1 ? 0 : 2;
-      const near = calls.filter((call, n) => call.at && calls.slice(Math.max(n - reach, 0), n + reach + 1).some(({ key }) => selected.has(key)));
+      const near = calls.filter(
+        (call, n) => call.at && calls.slice(Math.max(n - reach, 0), n + reach + 1).some(({ key }) => selected.has(key)),
+      );
       if (near.length) this.show(near.map((call) => call.at));
       this.isSteered = true;
     },
     show(points) {
-      this.map.fitBounds(points.map(latLng), { padding: [34, 34], animate: false, maxZoom: day.frame.spherical ? 18 : 10 });
+      this.map.fitBounds(points.map(latLng), {
+        padding: [34, 34],
+        animate: false,
+        maxZoom: day.frame.spherical ? 18 : 10,
+      });
     },
     draw() {
       if (!this.map) return;
@@ -105,31 +119,57 @@ export default {
     },
     drawLane(lane) {
       const layers = L.layerGroup().addTo(this.map);
-      const line = (legs, style) =>
-        L.polyline(legs.map((points) => points.map(latLng)), { color: lane.colour, interactive: false, ...style }).addTo(layers).bringToBack();
+      const line = (legs, { opacity = 1, ...style }) =>
+        L.polyline(
+          legs.map((points) => points.map(latLng)),
+          { color: lane.colour, interactive: false, opacity, full: opacity, ...style },
+        )
+          .addTo(layers)
+          .bringToBack();
       const width = day.frame.stops > MOST_NUMBERED ? 1.5 : 2.5;
-      line(lane.lines.between, { weight: width });
-      line(lane.lines.depot, { weight: width - 0.7, opacity: 0.55, dashArray: "5 6" });
-      line(lane.lines.unsure, { weight: 3.5 * width, color: AMBER, opacity: 0.55 });
+      const lines = [
+        line(lane.lines.between, { weight: width }),
+        line(lane.lines.depot, { weight: width - 0.7, opacity: 0.55, dashArray: "5 6" }),
+        line(lane.lines.unsure, { weight: 3.5 * width, color: AMBER, opacity: 0.55 }),
+      ];
       for (const call of lane.calls.filter((call) => call.at)) {
-        this.dots.set(call.key, new Dot(latLng(call.at), { call, lane, fillColor: lane.colour, interactive: false }).addTo(layers));
+        this.dots.set(
+          call.key,
+          new Dot(latLng(call.at), { call, lane, fillColor: lane.colour, interactive: false }).addTo(layers),
+        );
       }
-      this.drawn.set(lane.vehicle, { lane, layers });
+      this.drawn.set(lane.vehicle, { lane, layers, lines });
     },
     style() {
       if (!this.map) return;
       const view = this.map.getBounds();
       const isRoomy = [...this.dots.values()].filter((dot) => view.contains(dot.getLatLng())).length <= MOST_NUMBERED;
+      // On a large day, the routes of the selection stand out from the others.
+      const chosen = new Set(
+        day.frame.stops > MOST_NUMBERED ? [...selected].map((key) => this.dots.get(key)?.options.lane) : [],
+      );
+      const strength = (lane) => (!chosen.size || chosen.has(lane) || !lane.vehicle ? 1 : 0.3);
+      for (const { lane, lines } of this.drawn.values()) {
+        for (const line of lines) {
+          const opacity = line.options.full * strength(lane);
+          if (opacity !== line.options.opacity) line.setStyle({ opacity });
+        }
+      }
       for (const [key, dot] of this.dots) {
-        const { call } = dot.options;
-        const [isSelected, isFound] = [selected.has(key), desk.matches(call)];
-        const look = [isRoomy, isSelected, isFound].join();
+        const { call, lane } = dot.options;
+        const [isSelected, opacity] = [selected.has(key), desk.matches(call) ? strength(lane) : 0.15];
+        const look = [isRoomy, isSelected, opacity].join();
         if (look === dot.look) continue;
         dot.look = look;
         const color = isSelected ? INK : call.marks.broken ? RED : call.marks.moved ? AMBER : "#fff";
         const radius = (isRoomy ? 9.5 : 4) + (isSelected ? (isRoomy || selected.size > 9 ? 2 : 7) : 0);
-        const opacity = isFound ? 1 : 0.15;
-        dot.setStyle({ color, radius, opacity, fillOpacity: opacity, weight: color === "#fff" ? 1.2 : isRoomy ? 3 : 2 });
+        dot.setStyle({
+          color,
+          radius,
+          opacity,
+          fillOpacity: opacity,
+          weight: color === "#fff" ? 1.2 : isRoomy ? 3 : 2,
+        });
         if (isSelected) dot.bringToFront();
       }
     },
@@ -148,14 +188,16 @@ export default {
     },
     click({ latlng, containerPoint, originalEvent }) {
       if (this.wasDragged) return;
-      if (day.placing) return desk.tell("placed", { at: [(day.frame.spherical ? latlng.wrap() : latlng).lng, latlng.lat] });
+      if (day.placing)
+        return desk.tell("placed", { at: [(day.frame.spherical ? latlng.wrap() : latlng).lng, latlng.lat] });
       const key = this.hit(containerPoint)?.options.call.key;
       if (!key) return desk.select([]);
       desk.pick(key, { ctrlKey: originalEvent.shiftKey || originalEvent.ctrlKey || originalEvent.metaKey });
       desk.focus(key);
     },
     target(pointer, under) {
-      const dot = this.$el.contains(under) && this.hit(this.map.mouseEventToContainerPoint(pointer), dragging.isCarried);
+      const dot =
+        this.$el.contains(under) && this.hit(this.map.mouseEventToContainerPoint(pointer), dragging.isCarried);
       if (!dot) return;
       const { key, name } = dot.options.call;
       return { ...dragging.beside(key, true), mark: (isShown) => this.hint(isShown && dot, `Put after ${name}`) };
@@ -168,7 +210,12 @@ export default {
       if (down.button || day.placing || down.target.closest(".leaflet-control")) return;
       if (!(down.shiftKey || (key && (down.pointerType === "mouse" || selected.has(key))))) return;
       const from = this.map.containerPointToLatLng(start);
-      const band = (key ? L.polyline : L.rectangle)([from, from], { color: INK, weight: 2, dashArray: "4 4", interactive: false });
+      const band = (key ? L.polyline : L.rectangle)([from, from], {
+        color: INK,
+        weight: 2,
+        dashArray: "4 4",
+        interactive: false,
+      });
       const listening = new AbortController();
       const on = (type, listener) => document.addEventListener(type, listener, { signal: listening.signal });
       const end = () => (listening.abort(), band.remove(), dragging.letGo(), this.map.dragging.enable());

@@ -22,12 +22,13 @@ const Track = {
   },
   methods: {
     over([start, end]) {
-      const share = (value) => (100 * (Math.max(this.from, Math.min(value, this.to)) - this.from)) / (this.to - this.from);
+      const share = (value) =>
+        (100 * (Math.max(this.from, Math.min(value, this.to)) - this.from)) / (this.to - this.from);
       return { left: `${share(start)}%`, width: `${share(end) - share(start)}%` };
     },
   },
   template: `
-    <div class="track" :data-vehicle="vehicle" :style="{'--colour': lane.colour}" :class="{crowded: lane.calls.length > 16}">
+    <div class="track" :data-vehicle="vehicle" :style="{'--colour': lane.colour}" :class="{crowded: lane.calls.length > 16 || day.frame.stops > 120}">
       <span class="name" :title="lane.title" @click="reveal(lane.calls[0]?.key)">{{ lane.title }}</span>
       <div ref="along" class="along">
         <div v-if="lane.span" class="driving" :style="over(lane.span)"></div>
@@ -44,6 +45,10 @@ const Track = {
 export default {
   components: { Track },
   setup: () => ({ day }),
+  mounted() {
+    const track = (call) => this.$el.querySelector(`[data-key="${CSS.escape(call.key)}"]`)?.closest(".track");
+    desk.onReveal((call) => track(call)?.scrollIntoView({ block: "nearest" }));
+  },
   computed: {
     ticks() {
       const spans = [...lanes.values()].flatMap((lane) => lane.span ?? []);

@@ -1,17 +1,12 @@
 """A desk of the test's own on loopback, and a browser that notes whatever a page should not do."""
 
 import os
-import socket
 from contextlib import contextmanager
 
+from learnroute.flows.server import free_port
 from tests.cases import LEARNROUTE, answers, running, wait_until
 
 QUICK = ("--model", "markov", "--iterations", "100")
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 @contextmanager

@@ -6,9 +6,10 @@ import threading
 import pytest
 
 from learnroute.api import Workspace
+from learnroute.flows.server import free_port
 from tests.api.desk_cases import Office, uploads
 from tests.cases import DAY, wait_until
-from tests.desk.serving import QUICK, browsing, free_port, serving, spot
+from tests.desk.serving import QUICK, browsing, serving, spot
 
 pytestmark = pytest.mark.services
 
@@ -52,11 +53,17 @@ def test_everything_works_by_keyboard(open_tab):
     tab.press("Shift+L", "p")
     tab.page.locator("button:focus", has_text="Apply").wait_for()
     tab.press("Enter")
+    tab.page.locator(".preview").wait_for(state="detached")
     tab.shows(East="cd", West="ab")
+    tab.page.get_by_role("button", name="Add order").focus()
     tab.press("Control+Enter")
     tab.page.locator(".q-dialog button:focus-within", has_text="Approve").wait_for()
     tab.press("Enter")
     tab.sees("Print all")
+    with tab.page.expect_popup() as opened:
+        tab.click("Print all")
+    opened.value.wait_for_load_state()
+    assert opened.value.locator("h1").all_inner_texts() == ["East", "West"]
 
 
 def test_the_map_and_the_timeline_select_and_drag(open_tab):

@@ -13,6 +13,8 @@ from tests.api.desk_cases import Office, approve
 from tests.cases import DAY
 from tests.desk.serving import QUICK, browsing, serving
 
+pytestmark = pytest.mark.services
+
 PASSWORD = "pässword of the test"
 SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport=websocket"
 UPGRADE = {
@@ -131,7 +133,6 @@ def test_it_listens_on_loopback_alone(url):
     assert [address for address, port in listening if int(port, 16) == urlsplit(url).port] == ["0100007F"]
 
 
-@pytest.mark.services
 def test_a_browser_signs_in_and_comes_to_the_page_that_it_asked_for(url, browser):
     with browsing(browser, url) as open_tab:
         tab = open_tab(f"/day/{DAY}")
