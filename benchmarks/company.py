@@ -17,6 +17,7 @@ from learnroute.scoring.evaluation import evaluate
 from learnroute.storage.days import load_history
 from learnroute.storage.store import Store
 
+MODELS = ("learned", "markov", "last-plan", "distance")
 TEST = Period(last=7)
 DEVELOPMENT = Period(first_day=dt.date(2024, 3, 14), last_day=dt.date(2024, 7, 1))
 DRIFT = dt.date(2024, 6, 4)
@@ -55,3 +56,11 @@ def synthetic_files(company: synthetic.Company, folder: Path, generate=synthetic
     for kind, rows in generate(company).items():
         rows.to_csv(folder / f"{kind}.csv", index=False)
     return folder
+
+
+def spread(found) -> str:
+    return f"{found.mean:.1f} ({found.low:.1f} to {found.high:.1f})"
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

@@ -23,7 +23,7 @@ _PERSISTENT = 0.8
 _NEIGHBOURS = 5
 _ZONE, _AROUND, _ANYONE = 0.3, 0.1, 0.02
 """What a visit to the zone, the nearest stops together, and chance count for, beside a visit to the stop itself."""
-_STRANGER = 0.8
+_STRANGER = 1.2
 """The most that a stop can cost a vehicle."""
 
 
@@ -57,9 +57,13 @@ class Service:
         rows = self.recent.visits[column].cat.categories.get_indexer(names)
         return np.asarray(self._visits(column)[rows])
 
+    def total(self, column: Column) -> FloatArray:
+        """For each node, everybody's claims together."""
+        return np.asarray(self._visits(column).sum(axis=0))
+
     def shares(self, column: Column, names: Sequence[str | None]) -> FloatArray:
         """`claims` as shares of everybody's."""
-        return np.asarray(self.claims(column, names) / self._visits(column).sum(axis=0).clip(min=1e-12))
+        return np.asarray(self.claims(column, names) / self.total(column).clip(min=1e-12))
 
     def _visits(self, column: Column) -> FloatArray:
         """A row for each name that is known, and an empty one at the end for a newcomer."""
@@ -84,9 +88,12 @@ def costs(problem: Problem, history: History, zoning: Zoning | None, *, weekdays
     """By vehicle, what each node costs it more than it would cost the likeliest. Empty if names mean nothing."""
     if len(problem.vehicles) < 2:
         return {}
-    claims = _claims_of_fleet(Service.before(problem, history, zoning, _HALF_LIFE_DAYS, weekdays=weekdays))
-    if claims is None or not claims.any():
+    service = Service.before(problem, history, zoning, _HALF_LIFE_DAYS, weekdays=weekdays)
+    if (crew := _crew(service)) is None or not (claims := service.claims(*crew)).any():
         return {}
+    # The stops of those who are absent fall mostly to whoever has few of their own today.
+    idleness = (1 + service.shares(*crew).sum(axis=1)) ** -2
+    claims += np.outer(idleness / idleness.sum(), (service.total(crew[0]) - claims.sum(axis=0)).clip(min=0))
     if problem.km is not None:
         near = best(1 / (1 + problem.km), _NEIGHBOURS)
         near[:, 0] = near[0] = False
@@ -96,19 +103,20 @@ def costs(problem: Problem, history: History, zoning: Zoning | None, *, weekdays
     return {vehicle.name: row for vehicle, row in zip(problem.vehicles, cost, strict=True)}
 
 
-def _claims_of_fleet(service: Service) -> FloatArray | None:
+def _crew(service: Service) -> tuple[Column, Sequence[str | None]] | None:
     """A territory goes with the driver where drivers are known, and otherwise with the vehicle."""
     vehicles = service.problem.vehicles
     drivers, by_driver = [vehicle.driver for vehicle in vehicles], service.persists("driver")
     if by_driver and all(drivers):
-        return service.claims("driver", drivers)
+        return "driver", drivers
     if service.persists("vehicle"):
-        return service.claims("vehicle", [vehicle.name for vehicle in vehicles])
+        return "vehicle", [vehicle.name for vehicle in vehicles]
     alike = len({replace(vehicle, name="") for vehicle in vehicles}) == 1
     if by_driver and alike and not any(order.pinned_vehicle for order in service.problem.orders):
         # Drivers get their vehicles later, so any vehicle may stand for any of those who know the day's stops best.
-        claims = service.claims("driver", [*service.recent.visits["driver"].cat.categories, *[None] * len(vehicles)])
-        return np.asarray(claims[np.argsort(-claims.sum(axis=1), kind="stable")[: len(vehicles)]])
+        known = [*service.recent.visits["driver"].cat.categories, *[None] * len(vehicles)]
+        ranked = np.argsort(-service.claims("driver", known).sum(axis=1), kind="stable")
+        return "driver", [known[n] for n in ranked[: len(vehicles)]]
     return None
 
 

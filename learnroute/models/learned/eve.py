@@ -80,9 +80,11 @@ class Eve:
         return ZonedDay(problem, self.record.zoning)
 
     def zone_arcs(self, day: ZonedDay) -> Candidates:
-        habits = Habits(day.problem, self.zone_past, day.bordering)
+        by_label = self.record.approach.labels
+        also = day.bordering | self._labels.usual_arcs(day.numbers) if by_label else day.bordering
+        habits = Habits(day.problem, self.zone_past, also)
         i, j = habits.start, habits.end
-        labels = self._labels.features(day.numbers, i, j) if self.record.approach.labels else ()
+        labels = self._labels.features(day.numbers, i, j) if by_label else ()
         around = neighbours(day.problem, self.zone_past.all_days, i, j)
         return Candidates.of(
             i, j, chain(habits.features(), distances(day.mean, i, j), around, day.features(i, j), labels)

@@ -14,6 +14,7 @@ from learnroute.domain.problem import Problem
 from learnroute.models.last_plan import carry_over
 from learnroute.models.learned.candidates import Features
 from learnroute.models.learned.evidence import Evidence
+from learnroute.models.learned.trips import expected_trips
 
 _PRIOR = 0.02  # shrinks a rate that rests on few or old days towards 0
 
@@ -23,6 +24,7 @@ class Habits:
 
     def __init__(self, problem: Problem, past: Past, also: BoolArray) -> None:
         self.problem, self.history = problem, past.all_days
+        self.n_routes = len(expected_trips(problem, self.history))
         self.size = len(problem.labels)
         self.patched = carry_over(problem, past.like_days)
         self.in_patched = np.zeros((self.size, self.size), dtype=bool)
@@ -54,7 +56,7 @@ class Habits:
         age, like = self.age - self.age.min(), self.like
         like_rank: IntArray = np.cumsum(like[::-1])[::-1] - like
         similar = self._jaccard / max(self._jaccard.max(), 1e-9)
-        same_fleet = 0.3 ** np.abs(self.history.routes_per_day - len(self.problem.vehicles))
+        same_fleet = 0.3 ** np.abs(self.history.routes_per_day - self.n_routes)
         # Days that were planned much like the last like day, whatever their weekday.
         bridged = self.evidence.bridged
         common = bridged[bridged[:, self.last_like]].sum(axis=0)
@@ -129,7 +131,7 @@ class Habits:
         ):
             yield f"agreement.{name}", features[one] * features[other]
         for name, likeness in (
-            ("same_fleet", float(self.history.routes_per_day[self.last_like] == len(self.problem.vehicles))),
+            ("same_fleet", float(self.history.routes_per_day[self.last_like] == self.n_routes)),
             ("same_stops", 4 * (self._jaccard[self.last_like] - 0.85)),
         ):
             yield f"agreement.{name}", np.full(len(self.start), likeness)

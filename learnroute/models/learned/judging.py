@@ -6,11 +6,12 @@ from typing import Self
 import numpy as np
 
 from learnroute.domain.arrays import FloatArray, Tours
-from learnroute.domain.problem import Problem
+from learnroute.domain.problem import Problem, Vehicle
 from learnroute.domain.settings import Settings
 from learnroute.models import distance, territories
 from learnroute.models.last_plan import carry_over
 from learnroute.models.learned.eve import Eve
+from learnroute.models.learned.trips import expected_trips
 from learnroute.models.learned.zones import ZonedDay, ZonePlan
 from learnroute.rules.rules import Rules
 from learnroute.solvers import heuristic
@@ -26,10 +27,12 @@ class Judgement:
     def of(cls, eve: Eve, problem: Problem, chance: FloatArray, zones: ZonePlan | None) -> Self:
         return cls(chance, habit_cost(chance), zones.stop_tours() if zones else carry_over(problem, eve.past.like_days))
 
-    def sketch(self, problem: Problem, iterations: int, surcharges: FloatArray | None = None) -> Tours:
-        """Routes for a day that has no rules but its roads and its number of vehicles."""
-        rules, cost = Rules(problem, Settings(iterations=iterations)), distance.trade_off(self.cost, problem, beta=1)
-        return heuristic.solve(rules, cost, self.start, surcharges)
+    def sketch(self, eve: Eve, problem: Problem, iterations: int, surcharges: FloatArray | None = None) -> Tours:
+        """A tour for each trip of a day that has no rules but its roads."""
+        trips = expected_trips(problem, eve.past.all_days)
+        plain = Problem(problem.date, problem.orders, [Vehicle(str(n)) for n in range(len(trips))], problem.geography)
+        rules, cost = Rules(plain, Settings(iterations=iterations)), distance.trade_off(self.cost, plain, beta=1)
+        return heuristic.solve(rules, cost, self.start, None if surcharges is None else surcharges[trips])
 
 
 def habit_cost(chance: FloatArray) -> FloatArray:
@@ -47,4 +50,4 @@ def plan_zones(eve: Eve, day: ZonedDay, chance: FloatArray, iterations: int) -> 
     judgement = Judgement(chance, habit_cost(chance), carry_over(day.problem, past.like_days))
     claims = territories.costs(day.problem, past.all_days, None, weekdays=eve.record.approach.weekdays)
     surcharges = np.array(list(claims.values())) if claims else None
-    return ZonePlan(day, chance, judgement.sketch(day.problem, iterations, surcharges))
+    return ZonePlan(day, chance, judgement.sketch(eve, day.problem, iterations, surcharges))

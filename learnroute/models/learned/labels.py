@@ -13,10 +13,12 @@ from scipy.special import logit
 from learnroute.domain.arrays import BoolArray, FloatArray, IntArray
 from learnroute.domain.history import History
 from learnroute.models.learned.candidates import Features
+from learnroute.models.ranking import best
 
 PARTS = 4
 _MOST_PAIRS = 150_000
-_SHRINKAGE = 2.0
+_RARE, _SHRINKAGE = 0.05, 2.0
+_USUAL = 4
 _CLEAR = 5.0  # standard errors
 
 
@@ -80,15 +82,26 @@ class LabelHabits:
                 steps = (one[:, :shared] == other[:, :shared]).all(axis=1) & (one[:, part] != other[:, part])
                 self._courses[shared, part] = _Tally.of(one[steps, :shared], np.sign(other - one)[steps, part])
 
+    def usual_arcs(self, zones: IntArray) -> BoolArray:
+        """From each of a day's nodes, the arcs whose change of label is most usual, however long they are."""
+        i, j = np.indices((len(zones),) * 2).reshape(2, -1)
+        rate = self._rates(self._parts[zones[i]], self._parts[zones[j]])[-1].reshape(len(zones), -1)
+        return best(rate * (rate > _RARE), _USUAL)
+
+    def _rates(self, one: IntArray, other: IntArray) -> list[FloatArray]:
+        """How often such a change was made on a route that had both zones. Each rate is the prior of a finer one."""
+        rates = [np.full(len(one), _RARE)]
+        for exact, tally in enumerate(self._changes):
+            rates.append(tally.mean(_change(one, other, exact), rates[-1]).clip(1e-3, 1 - 1e-3))
+        return rates[1:]
+
     def features(self, zones: IntArray, i: IntArray, j: IntArray) -> Features:
         """For arcs between the nodes of a day, whose zones have these numbers."""
         one, other = self._parts[zones[i]], self._parts[zones[j]]
         between = (i > 0) & (j > 0)
-        rate: FloatArray = np.full(len(i), 0.05)
-        for exact, tally in enumerate(self._changes):
-            rate = tally.mean(_change(one, other, exact), rate).clip(1e-3, 1 - 1e-3)
+        for exact, rate in enumerate(self._rates(one, other)):
             yield f"labels.usual_change_{exact}", between * logit(rate)
-        rivals = np.bincount(i, rate * between) + 0.05
+        rivals = np.bincount(i, rate * between) + _RARE
         yield "labels.usual_among_rivals", between * rate / np.sqrt(rivals[i] * rivals[j])
         for part in range(PARTS):
             yield f"labels.same_{part + 1}_parts", between & (one == other)[:, : part + 1].all(axis=1)

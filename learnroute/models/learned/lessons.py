@@ -1,5 +1,6 @@
 """Past days as problems with their answers, each seen as it was seen on its own eve."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -38,11 +39,8 @@ class Lesson:
         codes, stop = np.unique(self.visits.code, return_inverse=True)
         orders = map(Order, self.visits.stop_index[codes - 1].tolist(), np.bincount(stop, self.visits.demand).tolist())
         crews = self.visits.visits[self.visits.first]
-        trips = crews.groupby("vehicle", observed=True).cumcount()  # a further trip counts as a further vehicle
-        vehicles = [
-            Vehicle(f"{name}\n{trip}" if trip else name, driver=driver)
-            for name, trip, driver in zip(crews["vehicle"], trips, crews["driver"], strict=True)
-        ]
+        drivers = dict(zip(crews["vehicle"], crews["driver"], strict=True))
+        vehicles = [Vehicle(name, driver=drivers[name], max_trips=n) for name, n in Counter(crews["vehicle"]).items()]
         return Problem(self.eve.date, list(orders), vehicles, self.geography)
 
     @cached_property

@@ -28,8 +28,8 @@ _LEAST_DAYS = 5
 _WARM_UP_DAYS = 7
 """The first days have too little before them to show what habits of stops are worth."""
 _LEAST_FOR_ZONES = 200
-_ENOUGH_STOPS = 6_000
-_ENOUGH_ZONES = 6_000
+_ENOUGH_REGULARS, _ENOUGH_PARCELS, _ENOUGH_ZONES = 6_000, 20_000, 12_000
+"""Visits to fit on. A stop with habits costs several times as much to replay as one without."""
 _ENOUGH_TO_CALIBRATE = 3_000
 _MOST_HELD_OUT = 0.4
 _QUICK_SEARCH = 50
@@ -69,7 +69,7 @@ def _train(history: History, geography: Geography, settings: Settings, pinned: b
     approach = Approach.choose(history, geography, settings)
     record = Record.of(approach, history, (), geography)
     warm_up = 1 if approach.zones else _WARM_UP_DAYS
-    for_stops = _latest_days(history.stops_per_day, _ENOUGH_STOPS, warm_up)
+    for_stops = _latest_days(history.stops_per_day, _ENOUGH_REGULARS if approach.stops else _ENOUGH_PARCELS, warm_up)
     for_zones = _latest_days(record.coarse.stops_per_day, _ENOUGH_ZONES, warm_up) if approach.zones else for_stops
     everything = lessons(record, geography, max(for_stops, for_zones, key=len), by_route=pinned and approach.zones)
     taught = [lesson for lesson in everything if lesson.eve.date >= history.dates[for_stops[0]].item()]
@@ -93,7 +93,7 @@ def _calibrate(taught: Sequence[Lesson], plans: Sequence[ZonePlan | None], examp
     chances, outcomes = [], []
     for lesson, plan, example in list(zip(taught, plans, examples, strict=True))[-held_out:]:
         judgement = Judgement.of(lesson.eve, lesson.problem, classifier.chances(example.candidates), plan)
-        for tour in filter(None, judgement.sketch(lesson.problem, _QUICK_SEARCH)):
+        for tour in filter(None, judgement.sketch(lesson.eve, lesson.problem, _QUICK_SEARCH)):
             legs = [0, *tour], [*tour, 0]
             chances.append(judgement.chance[legs])
             outcomes.append(lesson.driven[legs])

@@ -25,7 +25,10 @@ class ZonedDay:
         """The zoning's number for each node of the smaller day, and that node for each node of the real one."""
         orders = [Order(zone) for zone in zoning.ids[self.numbers[1:]]]
         self.problem = Problem(
-            problem.date, orders, [Vehicle(v.name, driver=v.driver) for v in problem.vehicles], zoning.geography
+            problem.date,
+            orders,
+            [Vehicle(v.name, driver=v.driver, max_trips=v.max_trips) for v in problem.vehicles],
+            zoning.geography,
         )
         self.size = np.bincount(self.zone)
         self.legs = in_legs(problem)

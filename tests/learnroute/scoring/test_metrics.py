@@ -3,11 +3,12 @@ import datetime as dt
 import numpy as np
 import pytest
 
-from learnroute import InputError, Plan, arc_difference, route_difference
+from learnroute import Geography, InputError, Plan, arc_difference, route_difference
 from learnroute.domain.outcome import Outcome
 from learnroute.domain.period import Period
 from learnroute.domain.proposal import Proposal
-from learnroute.scoring.evaluation import interval, rank
+from learnroute.scoring.evaluation import interval, rank, summarise
+from learnroute.scoring.metrics import challenge_scores
 from tests.cases import days_before, random_plan
 
 
@@ -66,3 +67,19 @@ def test_periods():
     assert Period(first_day=days[3], last_day=days[5]).select(days) == days[3:6]
     with pytest.raises(InputError, match="History runs from"):
         Period(first_day=dt.date(2030, 1, 1)).select(days)
+
+
+def test_the_challenge_score_of_routes_with_the_same_stops():
+    line = Geography("hub", {"hub": (0, 0), **{stop: (n, 0) for n, stop in enumerate("abcdefg", start=1)}})
+    # b, a, c: the deviation is 2 / (3 × 2) × (0 + 1). Two places differ, by 1 km each.
+    # The 16 distances have the mean 20 / 16 and the mean square 40 / 16.
+    expected = 1 / 3 * 1 / (40 / 16 - (20 / 16) ** 2) ** 0.5
+    actual = Plan.of(["de", "abc", "fg"])
+    assert challenge_scores(Plan.of(["bac", "de", "f", "g"]), actual, line) == pytest.approx((expected, 0))
+    assert challenge_scores(actual, actual, Geography()) == ()
+
+
+def test_the_mean_challenge_score_is_over_routes():
+    proposal = Proposal(dt.date(2025, 1, 1), (), True, None, None, 0.0)
+    days = [Outcome(proposal, challenge_scores=scores) for scores in [(0.1, 0.1, 0.1), (0.5,), ()]]
+    assert summarise(days)["challenge_score"] == pytest.approx(0.2)
