@@ -37,8 +37,8 @@ def without(prefixes):
     """Hide some families of features from the classifier."""
     original = Candidates.of
 
-    def fewer(start, end, features):
-        return original(start, end, (feature for feature in features if not feature[0].startswith(prefixes)))
+    def fewer(start, end, n_routes, features):
+        return original(start, end, n_routes, (feature for feature in features if not feature[0].startswith(prefixes)))
 
     with (
         patch.object(Candidates, "of", fewer),

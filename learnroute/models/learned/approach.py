@@ -12,6 +12,7 @@ from learnroute.domain.history import History, arcs
 from learnroute.domain.settings import Settings
 from learnroute.domain.zoning import Zoning, usual_reach
 from learnroute.models.learned.labels import labels_tell
+from learnroute.models.territories import names_persist
 
 _DAYS_JUDGED = 14
 _FEW, _MOST = 0.1, 0.7
@@ -30,6 +31,8 @@ class Approach:
     labels: bool
     """The parts of a zone's label say something of its place in a route."""
     weekdays: bool
+    crews: bool
+    """A vehicle keeps its stops or zones from day to day."""
 
     @classmethod
     def choose(cls, history: History, geography: Geography, settings: Settings) -> Self:
@@ -49,7 +52,7 @@ class Approach:
             labels = labels_tell(coarse, zoning.labels)
             routes = history if returning >= _MOST else coarse
         weekdays = weekdays_matter(routes) if settings.partition == "auto" else settings.partition == "weekday"
-        return cls(returning > _FEW or not zones, zones, reach, labels, weekdays)
+        return cls(returning > _FEW or not zones, zones, reach, labels, weekdays, names_persist(routes, "vehicle"))
 
 
 def weekdays_matter(history: History) -> bool:

@@ -17,14 +17,15 @@ Features: TypeAlias = Iterator[Feature]
 class Candidates:
     start: IntArray
     end: IntArray
+    n_routes: int
     names: tuple[str, ...]
     values: NDArray[np.float32]
     """A row for each arc, and a column for each of `names`."""
 
     @classmethod
-    def of(cls, start: IntArray, end: IntArray, features: Iterable[Feature]) -> Self:
+    def of(cls, start: IntArray, end: IntArray, n_routes: int, features: Iterable[Feature]) -> Self:
         names, columns = zip(*features, strict=True)
-        return cls(start, end, names, np.array(columns, dtype=np.float32).T)
+        return cls(start, end, n_routes, names, np.array(columns, dtype=np.float32).T)
 
     @property
     def at_depot(self) -> BoolArray:

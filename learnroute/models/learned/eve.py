@@ -21,6 +21,7 @@ from learnroute.models.learned.candidates import Candidates, both_ways
 from learnroute.models.learned.habits import Habits
 from learnroute.models.learned.labels import LabelHabits, parts_of
 from learnroute.models.learned.surroundings import distances, in_legs, neighbours
+from learnroute.models.learned.trips import expected_trips
 from learnroute.models.learned.zones import ZonedDay, ZonePlan
 from learnroute.models.ranking import best
 
@@ -85,10 +86,9 @@ class Eve:
         habits = Habits(day.problem, self.zone_past, also)
         i, j = habits.start, habits.end
         labels = self._labels.features(day.numbers, i, j) if by_label else ()
-        around = neighbours(day.problem, self.zone_past.all_days, i, j)
-        return Candidates.of(
-            i, j, chain(habits.features(), distances(day.mean, i, j), around, day.features(i, j), labels)
-        )
+        around = neighbours(day.problem, self.zone_past.all_days, i, j, by_crew=self.record.approach.crews)
+        features = chain(habits.features(), distances(day.mean, i, j), around, day.features(i, j), labels)
+        return Candidates.of(i, j, self._n_routes(day.problem), features)
 
     def stop_arcs(self, problem: Problem, zones: ZonePlan | None) -> Candidates:
         legs = zones.day.legs if zones else in_legs(problem)
@@ -100,7 +100,10 @@ class Eve:
         features = chain(
             habits.features() if habits else (),
             distances(legs, i, j),
-            neighbours(problem, self.past.all_days, i, j),
+            neighbours(problem, self.past.all_days, i, j, by_crew=self.record.approach.crews),
             zones.features(i, j) if zones else (),
         )
-        return Candidates.of(i, j, features)
+        return Candidates.of(i, j, self._n_routes(problem), features)
+
+    def _n_routes(self, problem: Problem) -> int:
+        return min(len(expected_trips(problem, self.past.all_days)), len(problem.stops))

@@ -15,6 +15,7 @@ _DAYS = 56
 _MOST_VISITS = 30_000
 _CLOSE, _NEAR = 0.7, 2.0  # legs
 _HALF_LIVES = 4, 28  # days
+_OTHER_CREW = 0.1
 _PRIOR = 0.05
 
 
@@ -36,8 +37,11 @@ def distances(legs: FloatArray, i: IntArray, j: IntArray) -> Features:
     yield "distance.outward", np.tanh(legs[0, j] - legs[0, i])
 
 
-def neighbours(problem: Problem, history: History, i: IntArray, j: IntArray) -> Features:
-    """Each earlier day as a plan for today's stops, in which a stop takes the place of the nearest that was visited."""
+def neighbours(problem: Problem, history: History, i: IntArray, j: IntArray, *, by_crew: bool) -> Features:
+    """Each earlier day as a plan for today's stops, in which a stop takes the place of the nearest that was visited.
+
+    Drivers have their own ways, so `by_crew` reads the days once more, mostly as today's vehicles drove them.
+    """
     enough = int((np.bincount(history.day)[::-1].cumsum() <= _MOST_VISITS).sum())
     history = history.latest(min(max(enough, 7), _DAYS))
     visit, gap = _stand_ins(problem, history)
@@ -58,22 +62,29 @@ def neighbours(problem: Problem, history: History, i: IntArray, j: IntArray) -> 
     near = together / np.maximum(np.abs(steps), 1, dtype=np.float32)
     ages = history.ages(problem.date)
     by_day = 0.5 ** ((ages - ages.min())[:, None] / np.array(_HALF_LIVES, dtype=np.float32)).astype(np.float32)
-    weight = closeness[i] * closeness[j]
-    total = weight @ by_day
-    yield "neighbours.known", np.log1p(total[:, 1])
-    for name, marks in (
-        ("together", together),
-        ("same_place", together & (steps == 0)),
-        ("next", together & (steps == 1)),
-        ("previous", together & (steps == -1)),
-        ("ahead", together & (steps > 0)),
-        ("soon_after", near * (steps > 0)),
-        ("soon_before", near * (steps < 0)),
-    ):
-        rates = (weight * marks) @ by_day / (total + _PRIOR)
-        yield f"neighbours.{name}_lately", rates[:, 0]
-        yield f"neighbours.{name}", rates[:, 1]
-        yield f"neighbours.{name}_at_all", np.sqrt(rates[:, 1])
+    events = {
+        "together": together,
+        "same_place": together & (steps == 0),
+        "next": together & (steps == 1),
+        "previous": together & (steps == -1),
+        "ahead": together & (steps > 0),
+        "soon_after": near * (steps > 0),
+        "soon_before": near * (steps < 0),
+    }
+    views = {"neighbours": closeness}
+    if by_crew:
+        others = ~history.visits["vehicle"].isin([vehicle.name for vehicle in problem.vehicles]).to_numpy()[visit]
+        others[0] = False
+        views["crew"] = np.where(others, _OTHER_CREW * closeness, closeness)
+    for family, trust in views.items():
+        weight = trust[i] * trust[j]
+        total = weight @ by_day
+        yield f"{family}.known", np.log1p(total[:, 1])
+        for name, marks in events.items():
+            rates = (weight * marks) @ by_day / (total + _PRIOR)
+            yield f"{family}.{name}_lately", rates[:, 0]
+            yield f"{family}.{name}", rates[:, 1]
+            yield f"{family}.{name}_at_all", np.sqrt(rates[:, 1])
 
 
 def _stand_ins(problem: Problem, history: History) -> tuple[IntArray, FloatArray]:

@@ -31,7 +31,7 @@ _LEAST_FOR_ZONES = 200
 _ENOUGH_REGULARS, _ENOUGH_PARCELS, _ENOUGH_ZONES = 6_000, 20_000, 12_000
 """Visits to fit on. A stop with habits costs several times as much to replay as one without."""
 _ENOUGH_TO_CALIBRATE = 3_000
-_MOST_HELD_OUT = 0.4
+_MOST_HELD_OUT = 0.25
 _QUICK_SEARCH = 50
 
 _lock = threading.Lock()
