@@ -30,7 +30,7 @@ def plan(folders: Folders, date: dt.date, settings: Settings, keep: Plan | None,
 
 def plan_to_keep(folders: Folders, source: "Source", date: dt.date, reading: ReadOptions) -> tuple[Plan, list[str]]:
     """The routes in a file, and the warnings."""
-    from learnroute.api.ingesting import plans_in, read_day  # a plan from scratch does not wait for the readers
+    from learnroute.api.changes.ingesting import plans_in, read_day  # a plan from scratch does not wait for the readers
 
     tables = read_day(source, date, reading)
     plans, warnings = folders.store.read(lambda snapshot: plans_in(snapshot, tables))

@@ -5,8 +5,8 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
+from learnroute.api.changes.ingesting import plans_in
 from learnroute.api.day import partition
-from learnroute.api.ingesting import plans_in
 from learnroute.domain.errors import InputError
 from learnroute.domain.plans import Plan
 from learnroute.domain.problem import Problem

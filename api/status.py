@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from learnroute.api.morning import Morning
-from learnroute.api.places import oddities
+from learnroute.api.changes.places import oddities
+from learnroute.api.nights.morning import Morning
 from learnroute.domain.history import History
 from learnroute.domain.wording import WEEKDAYS, count, some
 from learnroute.rules.capacity import exceeds

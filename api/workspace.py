@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from learnroute.api.configuration import Configuration
+from learnroute.api.nights.standing import mark_what_is_stale
 from learnroute.api.planned import PlannedDay, writer_for
-from learnroute.api.standing import mark_what_is_stale
 from learnroute.domain.errors import InputError
 from learnroute.domain.given import DateLike, as_date, as_id, as_optional_id
 from learnroute.storage.loads import stated_units
@@ -20,9 +20,9 @@ from learnroute.storage.log import load_log
 from learnroute.storage.tables import KINDS
 
 if TYPE_CHECKING:
-    from learnroute.api.approving import Approved
-    from learnroute.api.forgetting import Forgotten
-    from learnroute.api.ingesting import Ingested
+    from learnroute.api.changes.forgetting import Forgotten
+    from learnroute.api.changes.ingesting import Ingested
+    from learnroute.api.nights.approving import Approved
     from learnroute.reading.files import Source
 
 logger = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ class Workspace:
 
     def ingest(self, *sources: "Source", add: bool = False, **options: Any) -> "Ingested":
         """Store files, folders' tables and DataFrames: all or nothing. They replace their dates, unless `add`."""
-        from learnroute.api.ingesting import ingest
+        from learnroute.api.changes.ingesting import ingest
         from learnroute.reading.files import read_sources
 
         given = self._configuration.overridden(options)
@@ -67,7 +67,7 @@ class Workspace:
         vehicle: str | int | None = None,
     ) -> int:
         """Remove the rows that match all that is given, and say how many there were."""
-        from learnroute.api.removing import remove
+        from learnroute.api.changes.removing import remove
 
         day = None if date is None else as_date(date, "date")
         n_rows = remove(
@@ -78,7 +78,7 @@ class Workspace:
 
     def rename(self, what: str, old: str | int, new: str | int) -> str:
         """Rename a `stop`, `vehicle` or `driver` everywhere, and say so. If `new` exists, the two become one."""
-        from learnroute.api.renaming import rename
+        from learnroute.api.changes.renaming import rename
 
         done = rename(self._folders.store, what, as_id(old, "old"), as_id(new, "new"))
         _tell(warnings=mark_what_is_stale(self._folders))
@@ -96,7 +96,7 @@ class Workspace:
 
     def forget(self, stop: str | int, *, yes: bool = False) -> "Forgotten":
         """Erase a customer from the whole workspace. As that cannot be undone, it takes a `yes`."""
-        from learnroute.api.forgetting import forget
+        from learnroute.api.changes.forgetting import forget
 
         if not yes:
             raise InputError(f'This erases stop "{stop}" for good, and nothing before it can be undone. Give --yes.')
@@ -104,7 +104,7 @@ class Workspace:
 
     def check(self, source: "Source", **options: Any) -> dict[str, pd.DataFrame]:
         """The tables in a file or DataFrame as they are understood, by kind. Nothing is stored."""
-        from learnroute.api.ingesting import understand
+        from learnroute.api.changes.ingesting import understand
         from learnroute.reading.files import read_sources
 
         tables = read_sources([source], self._configuration.overridden(options).reading)
@@ -157,7 +157,7 @@ class Workspace:
 
     def approve(self, date: DateLike, source: "Source | None" = None, **options: Any) -> "Approved":
         """Store a table of routes, or else the issued proposal, as the day's actual plan, and write drivers' pages."""
-        from learnroute.api.approving import approve
+        from learnroute.api.nights.approving import approve
 
         given = self._configuration.overridden(options)
         approved = approve(

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from learnroute import synthetic
+from learnroute.api.changes.ingesting import ingest
 from learnroute.api.day import load_day
-from learnroute.api.ingesting import ingest
 from learnroute.domain.outcome import Outcome
 from learnroute.domain.period import Period
 from learnroute.domain.settings import Settings

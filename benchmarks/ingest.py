@@ -11,7 +11,7 @@ import xlsxwriter
 
 from benchmarks.measuring import LEARNROUTE, report, run, timed
 from learnroute import Settings, synthetic
-from learnroute.api.ingesting import ingest
+from learnroute.api.changes.ingesting import ingest
 from learnroute.reading.files import read_sources
 from learnroute.reading.options import ReadOptions
 from learnroute.storage.store import Store

@@ -23,7 +23,7 @@ from learnroute.storage.nights import is_held
 from learnroute.storage.servers import users_prefect, without_password
 
 if TYPE_CHECKING:
-    from learnroute.api.night import Night
+    from learnroute.api.nights.night import Night
 
 log = logging.getLogger(__name__)
 

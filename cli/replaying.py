@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from learnroute.api.configuration import Configuration
-from learnroute.api.replay import refuse_early
-from learnroute.api.replayed import Backfilled, Replayed
+from learnroute.api.replays.replay import refuse_early
+from learnroute.api.replays.replayed import Backfilled, Replayed
 from learnroute.api.status import capacity_hint
 from learnroute.cli.display import print_json, warn
 from learnroute.cli.main import BAD_INPUT, FAILED, OK

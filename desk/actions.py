@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from learnroute.api import editing, late_changes
-from learnroute.api.ingesting import Ingested
-from learnroute.api.moves import Moves
-from learnroute.api.replanning import Replan, first_proposal, issue
-from learnroute.api.sitting import Sitting
+from learnroute.api.changes.ingesting import Ingested
+from learnroute.api.drafts import editing, late_changes
+from learnroute.api.drafts.moves import Moves
+from learnroute.api.drafts.replanning import Replan, first_proposal, issue
+from learnroute.api.drafts.sitting import Sitting
 from learnroute.desk import dialogs, handing_out
 from learnroute.desk.day import DayPage, Preview
 from learnroute.desk.frame import say, warn

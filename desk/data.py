@@ -10,9 +10,9 @@ import pandas as pd
 from nicegui import ui
 from nicegui.events import MultiUploadEventArguments, ValueChangeEventArguments
 
-from learnroute.api import uploading
-from learnroute.api.calendar import Calendar
-from learnroute.api.uploading import Understood
+from learnroute.api.drafts import uploading
+from learnroute.api.drafts.calendar import Calendar
+from learnroute.api.drafts.uploading import Understood
 from learnroute.desk.frame import Desk, Page, box, for_the_desk, heading, icon_button, short_day
 from learnroute.domain.errors import InputError
 from learnroute.domain.wording import count, some

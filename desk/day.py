@@ -10,11 +10,11 @@ from typing import Any
 from nicegui import ui
 from nicegui.events import GenericEventArguments
 
-from learnroute.api import background, editing
-from learnroute.api.board import Place
-from learnroute.api.calendar import Calendar
-from learnroute.api.late_changes import Point
-from learnroute.api.sitting import Sitting, look
+from learnroute.api.drafts import background, editing
+from learnroute.api.drafts.board import Place
+from learnroute.api.drafts.calendar import Calendar
+from learnroute.api.drafts.late_changes import Point
+from learnroute.api.drafts.sitting import Sitting, look
 from learnroute.desk.frame import Desk, Page, box, heading, icon_button, say, short_day
 from learnroute.desk.panel import Panel, doubts
 from learnroute.desk.scene import Lists, Map, Scene, Timeline, title

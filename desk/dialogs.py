@@ -5,7 +5,7 @@ from typing import Any
 
 from nicegui import ui
 
-from learnroute.api.board import Lane
+from learnroute.api.drafts.board import Lane
 from learnroute.desk.frame import box, dialog
 from learnroute.desk.scene import title
 from learnroute.domain.errors import InputError, ServiceError

@@ -12,8 +12,8 @@ from typing import Any, Final, TypeVar
 
 from nicegui import ui
 
-from learnroute.api.background import CancelledError, Job, Tell
 from learnroute.api.configuration import Configuration
+from learnroute.api.drafts.background import CancelledError, Job, Tell
 from learnroute.api.workspace import Workspace
 from learnroute.domain.errors import InputError, ServiceError
 from learnroute.storage.folders import Folders

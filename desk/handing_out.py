@@ -10,7 +10,7 @@ from urllib.parse import quote
 from nicegui import ui
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 
-from learnroute.api.sitting import Sitting, drivers_pages
+from learnroute.api.drafts.sitting import Sitting, drivers_pages
 from learnroute.desk.dialogs import submit_row
 from learnroute.desk.frame import Desk, box, dialog, for_the_desk
 from learnroute.desk.scene import with_names

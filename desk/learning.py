@@ -9,8 +9,8 @@ from typing import Any
 
 from nicegui import ui
 
-from learnroute.api.progress import Edits, issued_edits, replayed_edits, trial_days
-from learnroute.api.sitting import undo_entry
+from learnroute.api.drafts.progress import Edits, issued_edits, replayed_edits, trial_days
+from learnroute.api.drafts.sitting import undo_entry
 from learnroute.desk.frame import BLUE, Desk, Page, box, heading, say
 from learnroute.domain.errors import InputError
 from learnroute.domain.wording import count

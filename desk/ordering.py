@@ -5,7 +5,7 @@ from typing import Any
 
 from nicegui import ui
 
-from learnroute.api.late_changes import Customers, Point, coordinates
+from learnroute.api.drafts.late_changes import Customers, Point, coordinates
 from learnroute.desk.dialogs import filled, submit_row, time_field
 from learnroute.desk.frame import box, dialog
 from learnroute.domain.errors import InputError

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from nicegui import ui
 
-from learnroute.api.board import Board, Lane, Place
+from learnroute.api.drafts.board import Board, Lane, Place
 from learnroute.desk.frame import box, heading, icon_button
 from learnroute.desk.scene import label, title, with_names
 from learnroute.domain.proposal import Leg

@@ -11,8 +11,8 @@ import nicegui.elements.leaflet
 import nicegui.elements.sortable  # noqa: F401  Importing these two lets our scripts import their libraries.
 from nicegui import ui
 
-from learnroute.api.board import Board, Lane
-from learnroute.api.editing import ASIDE
+from learnroute.api.drafts.board import Board, Lane
+from learnroute.api.drafts.editing import ASIDE
 from learnroute.domain.orders import Order
 from learnroute.domain.proposal import Sheet
 from learnroute.domain.vehicles import NOWHERE

@@ -12,7 +12,7 @@ from nicegui import ui
 from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp
 
-from learnroute.api.calendar import Calendar
+from learnroute.api.drafts.calendar import Calendar
 from learnroute.desk import handing_out
 from learnroute.desk.actions import act
 from learnroute.desk.data import DataPage

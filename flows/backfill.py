@@ -6,8 +6,8 @@ from typing import Any
 
 from prefect import flow
 
-from learnroute.api.replay import Replay, days_to_replay, with_baselines
-from learnroute.api.replayed import Backfilled
+from learnroute.api.replays.replay import Replay, days_to_replay, with_baselines
+from learnroute.api.replays.replayed import Backfilled
 from learnroute.domain.period import Period
 from learnroute.domain.settings import Settings
 from learnroute.flows.parameters import Location, configure

@@ -5,8 +5,8 @@ from typing import Any
 
 from prefect import flow
 
-from learnroute.api.replay import Replay, days_to_replay
-from learnroute.api.replayed import Compared
+from learnroute.api.replays.replay import Replay, days_to_replay
+from learnroute.api.replays.replayed import Compared
 from learnroute.domain.period import Period
 from learnroute.domain.settings import Settings
 from learnroute.flows.parameters import Location, configure

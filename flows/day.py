@@ -5,7 +5,7 @@ import datetime as dt
 from prefect import flow
 
 from learnroute.api.day import run_day
-from learnroute.api.replay import DayResult
+from learnroute.api.replays.replay import DayResult
 from learnroute.domain.settings import Settings
 from learnroute.reports.formats import artifacts
 from learnroute.storage.folders import Folders

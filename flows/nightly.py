@@ -12,8 +12,8 @@ from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 from prefect.states import Completed
 
-from learnroute.api.night import Night, run_night
-from learnroute.api.replay import Failure
+from learnroute.api.nights.night import Night, run_night
+from learnroute.api.replays.replay import Failure
 from learnroute.domain.errors import ServiceError
 from learnroute.domain.settings import Settings
 from learnroute.flows.parameters import Location, configure

@@ -13,7 +13,7 @@ from prefect.futures import as_completed
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from learnroute.api.replay import DayResult, Failure, Replay
+from learnroute.api.replays.replay import DayResult, Failure, Replay
 from learnroute.domain.settings import Settings
 from learnroute.domain.wording import count
 from learnroute.flows.day import replay_day

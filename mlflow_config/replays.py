@@ -4,7 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from learnroute.api.replayed import Backfilled, Compared
+from learnroute.api.replays.replayed import Backfilled, Compared
 from learnroute.domain.settings import Settings
 from learnroute.mlflow_config import records
 from learnroute.mlflow_config.records import Input, Record

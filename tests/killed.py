@@ -16,7 +16,7 @@ from learnroute.cli.main import main
 
 LIBRARIES = {
     "nightly": ("fastapi", "learnroute.cli.operating", "learnroute.flows.nightly"),
-    "forget": ("learnroute.api.forgetting",),
+    "forget": ("learnroute.api.changes.forgetting",),
 }
 
 
@@ -34,7 +34,7 @@ def die_at(step, home):
 
 if __name__ == "__main__":
     home, *command = sys.argv[1:]
-    for library in ("learnroute.api.ingesting", "learnroute.cli.changes", *LIBRARIES.get(command[0], ())):
+    for library in ("learnroute.api.changes.ingesting", "learnroute.cli.changes", *LIBRARIES.get(command[0], ())):
         import_module(library)
     gc.freeze()  # or each fork copies all memory as it collects garbage
     for step in itertools.count(1):

@@ -2,9 +2,9 @@
 
 from learnroute.api import Workspace
 from learnroute.api.configuration import Configuration
-from learnroute.api.moves import Moves
-from learnroute.api.replanning import first_proposal, issue
-from learnroute.api.sitting import Sitting, look
+from learnroute.api.drafts.moves import Moves
+from learnroute.api.drafts.replanning import first_proposal, issue
+from learnroute.api.drafts.sitting import Sitting, look
 from learnroute.reading.files import Upload
 from tests.cases import DAY, STOPS, days_before, orders_csv
 

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from learnroute import Plan, Route
-from learnroute.api import editing
+from learnroute.api.drafts import editing
 from learnroute.storage.drafts import Call
 
 

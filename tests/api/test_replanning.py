@@ -7,9 +7,9 @@ from functools import partial
 import pytest
 
 from learnroute import InputError, ServiceError
-from learnroute.api.background import CancelledError, Job
-from learnroute.api.progress import Edits, issued_edits, replayed_edits, trial_days
-from learnroute.api.replanning import Replan, first_proposal, issue
+from learnroute.api.drafts.background import CancelledError, Job
+from learnroute.api.drafts.progress import Edits, issued_edits, replayed_edits, trial_days
+from learnroute.api.drafts.replanning import Replan, first_proposal, issue
 from tests.api.desk_cases import USUAL, Office, approve, on, quietly, shown
 from tests.cases import DAY, days_before, wait_until
 

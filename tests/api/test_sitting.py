@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from learnroute import InputError
-from learnroute.api import late_changes
-from learnroute.api.sitting import drivers_pages
+from learnroute.api.drafts import late_changes
+from learnroute.api.drafts.sitting import drivers_pages
 from learnroute.storage.drafts import OvertakenError
 from tests.api.desk_cases import USUAL, Office, approve, history_csv, on, shown, uploads
 from tests.cases import DAY, STOPS, orders_csv

@@ -1,9 +1,10 @@
 import pytest
 
 from learnroute import InputError
-from learnroute.api import Workspace, uploading
+from learnroute.api import Workspace
 from learnroute.api.configuration import Configuration
-from learnroute.api.uploading import Understood
+from learnroute.api.drafts import uploading
+from learnroute.api.drafts.uploading import Understood
 from learnroute.reading import limits
 from learnroute.reading.files import Upload
 from tests.api.desk_cases import uploads

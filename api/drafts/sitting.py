@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from learnroute.api import editing
-from learnroute.api.approving import Approved
-from learnroute.api.board import Board, plan_name
 from learnroute.api.configuration import Configuration
-from learnroute.api.uploading import OUR_FORMAT, as_upload
+from learnroute.api.drafts import editing
+from learnroute.api.drafts.board import Board, plan_name
+from learnroute.api.drafts.uploading import OUR_FORMAT, as_upload
+from learnroute.api.nights.approving import Approved
 from learnroute.api.workspace import Workspace
 from learnroute.domain.errors import InputError
 from learnroute.domain.plans import Plan

@@ -4,11 +4,11 @@ import datetime as dt
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from learnroute.api.changes.ingesting import ingest, read_day
 from learnroute.api.day import load_day
-from learnroute.api.ingesting import ingest, read_day
+from learnroute.api.nights.reissuing import planners_edits
+from learnroute.api.nights.standing import approval_of, is_stale
 from learnroute.api.on_roads import on_roads
-from learnroute.api.reissuing import planners_edits
-from learnroute.api.standing import approval_of, is_stale
 from learnroute.domain.errors import InputError
 from learnroute.domain.plans import Plan
 from learnroute.domain.problem import Order, Problem, Vehicle

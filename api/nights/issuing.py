@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from learnroute.api.day import Runner, load_day, run_day
-from learnroute.api.reissuing import Edits, planners_edits
-from learnroute.api.standing import is_stale
+from learnroute.api.nights.reissuing import Edits, planners_edits
+from learnroute.api.nights.standing import is_stale
 from learnroute.domain.errors import NothingToPlanError
 from learnroute.domain.plans import Plan
 from learnroute.domain.settings import Settings

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from learnroute.api.ingesting import plans_in, read_day
+from learnroute.api.changes.ingesting import plans_in, read_day
 from learnroute.domain.errors import InputError
 from learnroute.domain.plans import Plan, Route
 from learnroute.reading.options import ReadOptions

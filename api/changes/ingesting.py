@@ -7,9 +7,9 @@ from typing import Literal
 
 import pandas as pd
 
-from learnroute.api.adding import add_fleet, add_orders, add_routes
-from learnroute.api.agreement import check_against
-from learnroute.api.places import merge_stops, oddities
+from learnroute.api.changes.adding import add_fleet, add_orders, add_routes
+from learnroute.api.changes.agreement import check_against
+from learnroute.api.changes.places import merge_stops, oddities
 from learnroute.domain.errors import InputError
 from learnroute.domain.history import History
 from learnroute.domain.plans import Plan

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from learnroute.api.adding import orders_of, visit_of
-from learnroute.api.removing import NAMED_IN, rewritten, spelling
+from learnroute.api.changes.adding import orders_of, visit_of
+from learnroute.api.changes.removing import NAMED_IN, rewritten, spelling
 from learnroute.domain.errors import InputError
 from learnroute.domain.wording import quoted
 from learnroute.reading.orders import merge_rows

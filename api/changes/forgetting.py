@@ -11,8 +11,8 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from learnroute.api.customer import Customer
-from learnroute.api.ingesting import understand
+from learnroute.api.changes.customer import Customer
+from learnroute.api.changes.ingesting import understand
 from learnroute.domain.errors import InputError
 from learnroute.domain.wording import quoted
 from learnroute.reading import limits

@@ -8,10 +8,10 @@ from functools import cached_property, lru_cache
 from itertools import islice, pairwise
 from typing import Self
 
-from learnroute.api import editing
 from learnroute.api.day import partition
+from learnroute.api.drafts import editing
+from learnroute.api.nights.reissuing import planners_edits
 from learnroute.api.on_roads import road_lines
-from learnroute.api.reissuing import planners_edits
 from learnroute.dispatch.familiarity import Crew
 from learnroute.dispatch.reasons import Witness
 from learnroute.dispatch.sheets import total_km, write_sheet

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from learnroute.api.ingesting import ingest
+from learnroute.api.changes.ingesting import ingest
 from learnroute.domain.errors import InputError
 from learnroute.domain.settings import Settings
 from learnroute.reading.files import read_file

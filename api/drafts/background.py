@@ -17,7 +17,7 @@ Tell: TypeAlias = Callable[[str, float | None], None]
 
 # A fork server has the libraries loaded already, so a job starts in milliseconds. Windows has none.
 _context: Any = multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
-_context.set_forkserver_preload(["learnroute.api.replanning", "learnroute.api.progress"])
+_context.set_forkserver_preload(["learnroute.api.drafts.replanning", "learnroute.api.drafts.progress"])
 
 
 def prepare() -> None:

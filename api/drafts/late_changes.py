@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import pandas as pd
 
-from learnroute.api.ingesting import Ingested
-from learnroute.api.uploading import OUR_FORMAT, as_upload
+from learnroute.api.changes.ingesting import Ingested
+from learnroute.api.drafts.uploading import OUR_FORMAT, as_upload
 from learnroute.api.workspace import Workspace
 from learnroute.reading.files import Upload
 from learnroute.reading.values import identity

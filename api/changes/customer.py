@@ -12,7 +12,7 @@ from urllib.parse import quote
 import pandas as pd
 from markupsafe import escape
 
-from learnroute.api.removing import NAMED_IN, rewritten, spelling
+from learnroute.api.changes.removing import NAMED_IN, rewritten, spelling
 from learnroute.domain.proposal import Proposal
 from learnroute.storage.log import load_log
 from learnroute.storage.parts import Rewrite

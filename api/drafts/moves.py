@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from learnroute.api import editing
-from learnroute.api.board import Lane, Place
-from learnroute.api.sitting import Sitting
+from learnroute.api.drafts import editing
+from learnroute.api.drafts.board import Lane, Place
+from learnroute.api.drafts.sitting import Sitting
 from learnroute.domain.errors import InputError
 from learnroute.domain.wording import count
 from learnroute.storage.drafts import Call, Runs

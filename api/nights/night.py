@@ -11,9 +11,9 @@ from typing import Any, Protocol
 import pandas as pd
 
 from learnroute.api.day import Runner
-from learnroute.api.intake import Delivery, ingest_inbox
-from learnroute.api.issuing import Situation, draw_up, publish
-from learnroute.api.standing import mark_what_is_stale
+from learnroute.api.nights.intake import Delivery, ingest_inbox
+from learnroute.api.nights.issuing import Situation, draw_up, publish
+from learnroute.api.nights.standing import mark_what_is_stale
 from learnroute.domain.errors import InputError, NothingToPlanError
 from learnroute.domain.outcome import Outcome
 from learnroute.domain.settings import Settings

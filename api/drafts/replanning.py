@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import ParamSpec, Self, TypeVar
 
-from learnroute.api import editing
-from learnroute.api.background import Tell
-from learnroute.api.board import Board
 from learnroute.api.day import Runner, run_day
-from learnroute.api.issuing import Situation, without_the_unplannable
+from learnroute.api.drafts import editing
+from learnroute.api.drafts.background import Tell
+from learnroute.api.drafts.board import Board
+from learnroute.api.nights.issuing import Situation, without_the_unplannable
 from learnroute.domain.errors import InputError
 from learnroute.domain.plans import Plan, Route
 from learnroute.domain.problem import Vehicle

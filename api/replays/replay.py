@@ -10,8 +10,8 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from learnroute.api.changes.ingesting import prepare
 from learnroute.api.day import load_day
-from learnroute.api.ingesting import prepare
 from learnroute.domain.digest import digest
 from learnroute.domain.errors import InputError, ServiceError
 from learnroute.domain.outcome import Outcome

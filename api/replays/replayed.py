@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
-from learnroute.api.replay import DayResult, Failure, Replay
+from learnroute.api.replays.replay import DayResult, Failure, Replay
 from learnroute.domain.outcome import Outcome
 from learnroute.domain.settings import Settings
 from learnroute.reports.documents import day_json, standing_json

@@ -4,9 +4,9 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from learnroute.api.background import Tell
 from learnroute.api.day import run_day
-from learnroute.api.replay import DayResult, Replay
+from learnroute.api.drafts.background import Tell
+from learnroute.api.replays.replay import DayResult, Replay
 from learnroute.domain.errors import InputError
 from learnroute.domain.plans import Plan
 from learnroute.domain.settings import Settings

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import pandas as pd
 
+from learnroute.api.changes.ingesting import Ingested, prepare
 from learnroute.api.configuration import Configuration
-from learnroute.api.ingesting import Ingested, prepare
 from learnroute.api.workspace import Workspace
 from learnroute.domain.errors import InputError
 from learnroute.reading.files import Upload, peek, read_sources

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from learnroute.api.adding import fleet_on
+from learnroute.api.changes.adding import fleet_on
 from learnroute.domain.errors import InputError
 from learnroute.domain.wording import count
 from learnroute.reading.values import identity

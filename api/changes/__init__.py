@@ -1,0 +1,1 @@
+"""Changing what is stored: ingesting, adding, removing, renaming and forgetting."""

@@ -1,0 +1,1 @@
+"""A night's work, and the morning after it."""
