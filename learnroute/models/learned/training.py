@@ -31,7 +31,6 @@ _LEAST_FOR_ZONES = 200
 _ENOUGH_REGULARS, _ENOUGH_PARCELS, _ENOUGH_ZONES = 6_000, 20_000, 12_000
 """Visits to fit on. A stop with habits costs several times as much to replay as one without."""
 _ENOUGH_TO_CALIBRATE = 3_000
-_MOST_HELD_OUT = 0.25
 _QUICK_SEARCH = 50
 
 _lock = threading.Lock()
@@ -86,17 +85,18 @@ def _train(history: History, geography: Geography, settings: Settings, pinned: b
 
 
 def _calibrate(taught: Sequence[Lesson], plans: Sequence[ZonePlan | None], examples: Sequence[Example]) -> Calibration:
-    """Plan the latest lessons with a classifier that has seen only the others, and see which legs were driven."""
+    """Plan the latest lessons, each half with a classifier that has not seen it, and see which legs were driven."""
     legs_since = np.cumsum([len(lesson.problem.orders) for lesson in reversed(taught)])
-    held_out = max(min(int((legs_since <= _ENOUGH_TO_CALIBRATE).sum()), int(_MOST_HELD_OUT * len(taught))), 1)
-    classifier = Classifier.fit(examples[:-held_out])
+    latest = range(len(taught))[-max(int((legs_since <= _ENOUGH_TO_CALIBRATE).sum()), 2) :]
     chances, outcomes = [], []
-    for lesson, plan, example in list(zip(taught, plans, examples, strict=True))[-held_out:]:
-        judgement = Judgement.of(lesson.eve, lesson.problem, classifier.chances(example.candidates), plan)
-        for tour in filter(None, judgement.sketch(lesson.eve, lesson.problem, _QUICK_SEARCH)):
-            legs = [0, *tour], [*tour, 0]
-            chances.append(judgement.chance[legs])
-            outcomes.append(lesson.driven[legs])
+    for half in (latest[: len(latest) // 2], latest[len(latest) // 2 :]):
+        classifier = Classifier.fit([example for n, example in enumerate(examples) if n not in half])
+        for lesson, plan, example in ((taught[n], plans[n], examples[n]) for n in half):
+            judgement = Judgement.of(lesson.eve, lesson.problem, classifier.chances(example.candidates), plan)
+            for tour in filter(None, judgement.sketch(lesson.eve, lesson.problem, _QUICK_SEARCH)):
+                legs = [0, *tour], [*tour, 0]
+                chances.append(judgement.chance[legs])
+                outcomes.append(lesson.driven[legs])
     return Calibration.fit(np.concatenate(chances), np.concatenate(outcomes))
 
 
