@@ -17,6 +17,7 @@ class Bases(Rule):
     """No route can break this: `Travel` works out its km and times from its vehicle's places."""
 
     name = "starts and ends other than one depot"
+    effort = 3
 
     @property
     def applies(self) -> bool:

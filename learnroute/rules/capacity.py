@@ -103,6 +103,7 @@ class Capacities(Rule):
 
 class FurtherLoads(Capacities):
     name = "further kinds of load"
+    effort = 3
 
     @cached_property
     def _kinds(self) -> list[LoadKind]:
@@ -116,6 +117,7 @@ class Pickups(Rule):
     """A solver holds these as part of each kind's cargo."""
 
     name = "pickups"
+    effort = 3
 
     @property
     def applies(self) -> bool:

@@ -36,6 +36,8 @@ class Rule(ABC):
 
     name: ClassVar[str]
     """As in "There is a valid plan without the …"."""
+    effort: ClassVar[int] = 1
+    """How many times the usual search a day needs with this rule, which may bar the short ways to a better plan."""
     problem: Problem
     settings: Settings
     travel: Travel

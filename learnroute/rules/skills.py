@@ -24,6 +24,7 @@ def unskilled(problem: Problem) -> dict[str, str]:
 
 class Skills(Rule):
     name = "skills"
+    effort = 3
 
     @cached_property
     def _asked(self) -> list[str]:

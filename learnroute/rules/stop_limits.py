@@ -12,6 +12,7 @@ from learnroute.rules.rule import Cargo, Rule, Shares
 
 class StopLimits(Rule):
     name = "limits on stops"
+    effort = 3
 
     @property
     def applies(self) -> bool:

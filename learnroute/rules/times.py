@@ -57,6 +57,7 @@ class Breaks(Rule):
     """A timetable always has the break, so what a route can break is only a window, a shift or a duration."""
 
     name = "breaks"
+    effort = 3
 
     @property
     def applies(self) -> bool:
@@ -74,6 +75,7 @@ class Breaks(Rule):
 
 class Durations(Rule):
     name = "limits on duration"
+    effort = 3
 
     @property
     def applies(self) -> bool:

@@ -28,6 +28,7 @@ def too_many_trips(vehicle: Vehicle, tour: list[int]) -> Iterator[str]:
 
 class Trips(Rule):
     name = "several trips"
+    effort = 3
 
     @property
     def applies(self) -> bool:

@@ -48,7 +48,8 @@ _PATIENCE = 0.4
 
 def iterations_for(rules: Rules) -> int:
     """The user's effort, or else one that grows with the day: about 0.1 s for 30 stops and 25 s for 1,000."""
-    return rules.settings.iterations or min(max(40 * len(rules.problem.orders), 1_000), 30_000)
+    per_stop = 40 * max((rule.effort for rule in rules.in_force), default=1)
+    return rules.settings.iterations or min(max(per_stop * len(rules.problem.orders), 1_000), 30_000)
 
 
 def solve(
