@@ -7,7 +7,7 @@ import pytest
 
 from tests.cases import DAY, STOPS, days_before, orders_csv, routes_csv, settled
 
-pytestmark = pytest.mark.usefixtures("services")
+pytestmark = [pytest.mark.services, pytest.mark.usefixtures("services")]
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY = (DAY + dt.timedelta(n) for n in range(4))
 
 

@@ -10,7 +10,7 @@ import pytest
 from learnroute.flows.server import free_port
 from tests.cases import FLEET, STOPS, days_before, mlflow_runs, orders_csv, routes_csv, wait_until
 
-pytestmark = pytest.mark.usefixtures("services")
+pytestmark = [pytest.mark.services, pytest.mark.usefixtures("services")]
 DAYS = days_before(10)
 LAST_THREE = ("--from", DAYS[-3], "--model", "markov", "--json")
 

@@ -21,7 +21,7 @@ from tests.cases import (
     wait_until,
 )
 
-pytestmark = pytest.mark.usefixtures("services")
+pytestmark = [pytest.mark.services, pytest.mark.usefixtures("services")]
 YESTERDAY = DAY - dt.timedelta(1)
 
 
@@ -64,7 +64,6 @@ def assert_finished(cli, home):
     ]
 
 
-@pytest.mark.services
 def test_after_a_kill_at_each_write_the_next_night_finishes_the_job(second_night, cli, home, monkeypatch):
     with monkeypatch.context() as down:
         down.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{free_port()}")

@@ -18,7 +18,7 @@ from tests.cases import (
     wait_until,
 )
 
-pytestmark = pytest.mark.usefixtures("services")
+pytestmark = [pytest.mark.services, pytest.mark.usefixtures("services")]
 
 
 @pytest.fixture
