@@ -113,7 +113,7 @@ def test_a_workbook_and_european_csv_export_like_the_clean_files(cli, company_fi
         for kind in KINDS:
             table = pd.read_csv(company_files / f"{kind}.csv", parse_dates=kind != "stops" and ["date"])
             european = {"sep": ";", "decimal": ",", "date_format": "%d/%m/%Y", "encoding": "cp1252"}
-            table.assign(remark="café").to_csv(tmp_path / "european" / f"{kind}.csv", index=False, **european)
+            table.assign(colour="café").to_csv(tmp_path / "european" / f"{kind}.csv", index=False, **european)
             sheet = workbook.add_worksheet(kind)
             for n, row in enumerate([table.columns, *table.astype(object).to_numpy()]):
                 sheet.write_row(n, 0, row)
