@@ -16,6 +16,8 @@ from learnroute.scoring import drift
 from learnroute.scoring.evaluation import summarise
 from learnroute.storage.days import load_history
 
+pytestmark = pytest.mark.services
+
 KINDS = ("stops", "routes", "orders", "fleet")
 
 
