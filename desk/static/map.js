@@ -76,7 +76,11 @@ export default {
       this.fit();
       this.map.on("moveend", this.style).on("dragstart", () => (this.isSteered = true));
       this.map.on("click", this.click);
-      this.map.on("mousemove", (event) => event.originalEvent.buttons || this.hint(this.hit(event.containerPoint)));
+      // Leaflet's canvas drops moves that follow each other quickly, and the last one may be among them.
+      this.$refs.canvas.addEventListener(
+        "mousemove",
+        (event) => event.buttons || this.hint(this.hit(this.map.mouseEventToContainerPoint(event))),
+      );
       dragging.addTarget(this.target);
       this.map.on("mouseout", () => this.hint());
       this.$refs.canvas.addEventListener("pointerdown", this.grab, true);

@@ -73,12 +73,16 @@ def test_the_map_and_the_timeline_select_and_drag(open_tab):
     page.locator(".base").wait_for()
     depot, frame = page.locator(".base").bounding_box(), page.locator(".map").bounding_box()
     x, y = depot["x"] + 11, depot["y"] + 11
-    # The stop b is 3 km east and 4 km north, somewhere along that line.
-    for scale in range(20, 90, 3):
+
+    def points_at_b(scale):
         page.mouse.move(x + 3 * scale, y - 4 * scale)
-        if page.locator(".map.pointing").count():
-            scale += 2
-            break
+        return page.locator(".map.pointing").count()
+
+    # The stop b is 3 km east and 4 km north. No move is missed, however quickly it follows the last.
+    hits = list(filter(points_at_b, range(40, 72)))
+    assert len(hits) >= 6
+    assert hits == list(range(hits[0], hits[-1] + 1))
+    scale = hits[len(hits) // 2]
     at = {"b": (x + 3 * scale, y - 4 * scale), "c": (x - 3 * scale, y)}
     page.mouse.click(*at["b"])
     page.locator('.call[aria-selected=true][data-key="0:b"]').wait_for()
