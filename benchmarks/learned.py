@@ -12,7 +12,7 @@ from benchmarks.company import DEVELOPMENT, MODELS, TEST, Company, row, spread, 
 from benchmarks.measuring import company_parser, report
 from learnroute import synthetic
 from learnroute.domain.period import Period
-from learnroute.models.learned import lessons, training
+from learnroute.models.learned import notebook, training
 from learnroute.models.learned.candidates import Candidates
 from learnroute.scoring.evaluation import interval, paired_difference, summarise
 
@@ -42,7 +42,7 @@ def without(prefixes):
 
     with (
         patch.object(Candidates, "of", fewer),
-        patch.object(lessons, "_examples", {}),
+        patch.object(notebook, "_examples", {}),
         patch.object(training, "_fits", {}),
     ):
         yield

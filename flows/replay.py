@@ -17,7 +17,8 @@ from learnroute.api.replays.replay import DayResult, Failure, Replay
 from learnroute.domain.settings import Settings
 from learnroute.domain.wording import count
 from learnroute.flows.day import replay_day
-from learnroute.flows.runners import cores, processes, task_runner
+from learnroute.flows.runners import processes, task_runner
+from learnroute.solvers.parts import cores
 from learnroute.storage.folders import Folders
 
 log = logging.getLogger(__name__)

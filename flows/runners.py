@@ -15,10 +15,6 @@ STOPS_FOR_PROCESSES = 100
 """From this many stops on, a day takes long enough to repay the seconds that a worker process needs to start."""
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def task_runner(workers: int, dask: str | None, most_stops: int) -> AbstractContextManager[Any]:
     if dask is not None:
         return _on_dask(dask)

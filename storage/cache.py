@@ -13,6 +13,8 @@ from learnroute.domain.errors import ServiceError
 from learnroute.storage.files import write_atomically
 
 KEEP_DAYS = 60
+_LARGE = 4_000_000
+"""Compressing more bytes than this takes longer than it takes to work them out again."""
 _SOURCES = (".py", ".html", ".css")
 
 
@@ -46,7 +48,7 @@ class FileCache:
         # A Dask worker on another machine has no workspace, and must not get one.
         if self.folder.parent.is_dir():
             with suppress(ServiceError):
-                write_atomically(self._file(key), zlib.compress(content))
+                write_atomically(self._file(key), zlib.compress(content, level=6 if len(content) < _LARGE else 0))
 
     def prune(self) -> None:
         for file in filter(Path.is_file, self.folder.glob("*")):

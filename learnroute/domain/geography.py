@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from learnroute.domain.arrays import FloatArray, IntArray
+from learnroute.domain.arrays import FloatArray, IntArray, in_blocks
 from learnroute.domain.errors import InputError
 from learnroute.domain.given import as_id, as_items, as_number, as_optional_id, as_pairs, settle, unexpected
 from learnroute.domain.plans import Plan
@@ -109,19 +109,19 @@ class Geography:
         roads = None if self.roads is None else self.roads.digest
         return hashlib.sha256(repr((self.depots, self.spherical, places, roads)).encode()).hexdigest()
 
-    def points(self, stops: Sequence[str] | pd.Index) -> FloatArray:
+    def points(self, stops: Iterable[str]) -> FloatArray:
         """The stops as points in km, for finding near ones by straight lines. NaN for a stop without coordinates."""
         placed, points = self._points
-        return np.asarray(points[placed.get_indexer(stops)])
+        return points[[placed.get(stop, -1) for stop in stops]]
 
     @cached_property
-    def _points(self) -> tuple[pd.Index, FloatArray]:
+    def _points(self) -> tuple[dict[str, int], FloatArray]:
         points = np.array([*self.coordinates.values(), (np.nan, np.nan)])
         if self.spherical:
             lon, lat = np.radians(points.T)
             on_globe = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
             points = EARTH_RADIUS_KM * np.column_stack(on_globe)
-        return pd.Index(list(self.coordinates), dtype="str"), points
+        return {stop: row for row, stop in enumerate(self.coordinates)}, points
 
     def km(self, stops: Sequence[str]) -> FloatArray | None:
         """Distances between the depot (first) and `stops`: infinite for no road, None if a place is unknown."""
@@ -137,8 +137,13 @@ class Geography:
             return np.where(np.isnan(km), np.inf, km)
         if any(place not in self.coordinates for place in (*starts, *ends)):
             return None
-        here, there = (np.array([self.coordinates[place] for place in places], float) for places in (starts, ends))
-        return distance(here[:, None], there[None, :], self.spherical)
+        here, there = self.points(starts), self.points(ends).T.copy()
+
+        def from_each(points: FloatArray) -> FloatArray:
+            km = np.sqrt(sum((axis[:, None] - others) ** 2 for axis, others in zip(points.T, there, strict=True)))
+            return np.asarray(_over_the_globe(km) if self.spherical else km)
+
+        return in_blocks(from_each, here, width=len(ends))
 
     def minutes(self, stops: Sequence[str], speed: float) -> FloatArray | None:
         """Driving times: the road table's where it has them, otherwise km at `speed` km/h."""
@@ -171,6 +176,10 @@ def _point(value: object, stop: object) -> tuple[float, float]:
     if len(axes) != 2 or not math.isfinite(sum(axes)):
         raise unexpected(what, value, "two numbers.")
     return axes[0], axes[1]
+
+
+def _over_the_globe(chord: FloatArray) -> FloatArray:
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1)))
 
 
 def distance(start: FloatArray, end: FloatArray, spherical: bool) -> FloatArray:

@@ -4,9 +4,8 @@ import datetime as dt
 import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -15,18 +14,27 @@ from numpy.typing import NDArray
 from learnroute.domain.arrays import BoolArray, DateArray, FloatArray, IntArray
 from learnroute.domain.errors import InputError
 from learnroute.domain.frames import visits_from
+from learnroute.domain.geography import Geography
 from learnroute.domain.given import as_date, as_id, as_number, as_pairs, expect
 from learnroute.domain.plans import Plan, Route
+from learnroute.domain.visit_table import VisitTable
 
 COLUMNS = ["date", "vehicle", "driver", "stop", "demand", "first"]
 
 
-@dataclass(frozen=True, eq=False)
 class History:
     """Actual plans by date. Make one with `History.of` or `History.from_frame`."""
 
-    visits: pd.DataFrame
-    """`COLUMNS`, in order of date and of driving. `first` marks a route's first visit; ids are categorical."""
+    def __init__(self, visits: pd.DataFrame) -> None:
+        if not (isinstance(visits, pd.DataFrame) and "first" in visits):
+            raise InputError("Make a History with History.of or History.from_frame.")
+        self._table, self._rows = VisitTable(visits), np.arange(len(visits))
+
+    def _only(self, rows: IntArray) -> "History":
+        """Some rows of the same table."""
+        part = object.__new__(History)
+        part._table, part._rows = self._table, rows
+        return part
 
     @classmethod
     def of(cls, plans: Mapping[Any, Plan], demands: Mapping[Any, Mapping[Any, float]] | None = None) -> Self:
@@ -67,9 +75,10 @@ class History:
         typed = visits[COLUMNS].astype({"date": "datetime64[s]", "demand": float, "first": bool, **ids})
         return cls(typed.reset_index(drop=True))
 
-    def __post_init__(self) -> None:
-        if not (isinstance(self.visits, pd.DataFrame) and "first" in self.visits):
-            raise InputError("Make a History with History.of or History.from_frame.")
+    @cached_property
+    def visits(self) -> pd.DataFrame:
+        """`COLUMNS`, in order of date and of driving. `first` marks a route's first visit; ids are categorical."""
+        return self._table.frame.iloc[self._rows].reset_index(drop=True)
 
     def __len__(self) -> int:
         """The number of days."""
@@ -77,7 +86,12 @@ class History:
 
     @cached_property
     def dates(self) -> DateArray:
-        return np.asarray(self.visits["date"].unique(), dtype="datetime64[D]")
+        return self._table.date[self._rows[self._starts_day]]
+
+    @cached_property
+    def _starts_day(self) -> BoolArray:
+        date = self._table.date.view(np.int64)[self._rows]
+        return np.asarray(np.diff(date, prepend=date[:1] - 1) != 0)
 
     @cached_property
     def weekdays(self) -> IntArray:
@@ -90,11 +104,11 @@ class History:
     @cached_property
     def day(self) -> IntArray:
         """For each visit, its day's position in `dates`."""
-        return np.asarray(pd.factorize(self.visits["date"])[0], dtype=np.int64)
+        return np.cumsum(self._starts_day) - 1
 
     @cached_property
     def first(self) -> BoolArray:
-        return np.asarray(self.visits["first"])
+        return self._table.first[self._rows]
 
     @cached_property
     def route(self) -> IntArray:
@@ -104,32 +118,45 @@ class History:
     @cached_property
     def code(self) -> IntArray:
         """For each visit, a number from 1 for its stop. The depot is 0."""
-        return np.asarray(self.visits["stop"].cat.codes, dtype=np.int64) + 1
+        return self._table.code[self._rows]
 
-    @cached_property
+    @property
     def stop_index(self) -> pd.Index:
         """The stop of each code, from 1."""
-        return self.visits["stop"].cat.categories
+        return self._table.ids["stop"].categories
 
-    @cached_property
+    @property
     def stop_ids(self) -> list[str]:
-        return list(self.stop_index.tolist())
+        return self._table.stops
 
     @cached_property
     def demand(self) -> FloatArray:
-        return np.asarray(self.visits["demand"].fillna(0), dtype=float)
+        return np.nan_to_num(self._table.demand[self._rows])
+
+    def ids(self, column: Literal["vehicle", "driver", "stop"]) -> pd.Categorical:
+        """One column of `visits`."""
+        return self._table.ids[column][self._rows]
+
+    def of_routes(self, column: Literal["vehicle", "driver"]) -> list[Any]:
+        """The name on each route. A driver may be None."""
+        names = self._table.names[column]
+        return [names[code] for code in self._table.ids[column].codes[self._rows[self.first]].tolist()]
+
+    def points(self, geography: Geography) -> FloatArray:
+        """Where each visit was, as `Geography.points` has it."""
+        return self._table.points(geography)[self.code - 1]
 
     def nodes(self, stops: Sequence[str]) -> IntArray:
         """For each code, its node on a day with these stops, or -1 if it is absent that day."""
-        codes = self.stop_index.get_indexer(stops) + 1
-        nodes = np.full(len(self.stop_index) + 1, -1)
-        nodes[codes] = np.arange(1, len(stops) + 1)
+        codes = self._table.codes
+        nodes = np.full(len(codes) + 1, -1)
+        nodes[[codes.get(stop, 0) for stop in stops]] = np.arange(1, len(stops) + 1)
         nodes[0] = 0
         return nodes
 
     def by_day(self, values: NDArray[Any]) -> list[NDArray[Any]]:
         """Values of the visits, in one array for each day."""
-        return np.split(values, np.flatnonzero(np.diff(self.day)) + 1) if len(values) else []
+        return np.split(values, np.flatnonzero(self._starts_day))[1:]
 
     def presence(self, stops: Sequence[str]) -> BoolArray:
         """Whether each node (rows) was visited on each day (columns). The depot always was."""
@@ -150,7 +177,11 @@ class History:
 
     def select(self, days: BoolArray) -> "History":
         """The history of the marked days."""
-        return self if days.all() else History(self.visits[days[self.day]].reset_index(drop=True))
+        return self if days.all() else self._only(self._rows[days[self.day]])
+
+    def by_route(self) -> list["History"]:
+        """A history of each route by itself."""
+        return [self._only(rows) for rows in np.split(self._rows, np.flatnonzero(self.first))[1:]]
 
     def before(self, day: dt.date) -> "History":
         return self.select(self.ages(day) > 0)
@@ -163,7 +194,7 @@ class History:
 
     def without_depot(self, depot: str | None) -> "History":
         """Routes that list the depot as if it were a stop end there, and what follows is another."""
-        if depot not in self.stop_ids:
+        if depot not in self._table.codes:
             return self
         at_depot = np.asarray(self.visits["stop"] == depot)
         visits = self.visits.assign(first=self.first | np.roll(at_depot, 1))
@@ -171,17 +202,18 @@ class History:
 
     def plan(self, day: dt.date) -> Plan | None:
         """The actual plan of a date, if there is one."""
-        visits = self.visits[(self.ages(day) == 0)[self.day]]
-        if visits.empty:
-            return None
-        columns = (visits[name].to_numpy() for name in ("vehicle", "stop", "demand"))
-        starts = np.flatnonzero(visits["first"])[1:]
-        return Plan(
-            tuple(
-                Route(vehicles[0], tuple(stops), None if np.isnan(amounts).any() else tuple(amounts.tolist()))
-                for vehicles, stops, amounts in zip(*(np.split(column, starts) for column in columns), strict=True)
-            )
-        )
+        routes = tuple(part._as_route() for part in self.select(self.ages(day) == 0).by_route())
+        return Plan(routes) if routes else None
+
+    def _as_route(self) -> Route:
+        amounts = self._table.demand[self._rows]
+        stated = None if np.isnan(amounts).any() else tuple(amounts.tolist())
+        return Route(self.of_routes("vehicle")[0], self.stops, stated)
+
+    @property
+    def stops(self) -> tuple[str, ...]:
+        """The stop of each visit."""
+        return tuple(self.stop_ids[code - 1] for code in self.code.tolist())
 
     def last_plan(self) -> Plan | None:
         return self.plan(self.dates[-1].item()) if len(self) else None
@@ -189,12 +221,11 @@ class History:
     @cached_property
     def day_hashes(self) -> bytes:
         """32 bytes for each day, which depend on that day's rows alone."""
-        rows = pd.util.hash_pandas_object(self.visits, index=False).to_numpy()
-        return b"".join(hashlib.sha256(day.tobytes()).digest() for day in self.by_day(rows))
+        return b"".join(hashlib.sha256(day.tobytes()).digest() for day in self.by_day(self._table.hashes[self._rows]))
 
-    def digest(self, start: int = 0, end: int | None = None) -> str:
-        """Equal for equal stretches of days, however they were loaded."""
-        return hashlib.sha256(self.day_hashes[32 * start : None if end is None else 32 * end]).hexdigest()
+    def digest(self) -> str:
+        """Equal for equal days, however they were loaded."""
+        return hashlib.sha256(self.day_hashes).hexdigest()
 
 
 def _by_date(values: object, what: str, expected: str) -> dict[dt.date, Any]:
@@ -207,14 +238,16 @@ def _by_date(values: object, what: str, expected: str) -> dict[dt.date, Any]:
 
 def adjacent(values: IntArray, first: BoolArray) -> tuple[IntArray, IntArray]:
     """For each visit, the value at the visit before and at the visit after; 0, the depot, at a route's ends."""
-    last = np.roll(first, -1)
-    return np.where(first, 0, np.roll(values, 1)), np.where(last, 0, np.roll(values, -1))
+    return np.where(first, 0, np.append(0, values[:-1])), np.where(_last(first), 0, np.append(values[1:], 0))
+
+
+def _last(first: BoolArray) -> BoolArray:
+    return np.concatenate([first[1:], first[:1]])
 
 
 def arcs(values: IntArray, first: BoolArray, day: IntArray) -> tuple[IntArray, IntArray, IntArray]:
     """The start, end and day of every arc along the visits."""
-    before, _ = adjacent(values, first)
-    last = np.roll(first, -1)
+    before, last = np.where(first, 0, np.append(0, values[:-1])), _last(first)
     home = np.zeros(last.sum(), dtype=np.int64)
     start, end = np.concatenate([before, values[last]]), np.concatenate([values, home])
     moved = start != end

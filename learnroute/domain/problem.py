@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from learnroute.domain.arrays import FloatArray
+from learnroute.domain.arrays import FloatArray, in_blocks
 from learnroute.domain.errors import InputError
 from learnroute.domain.geography import Geography, Roads
 from learnroute.domain.given import as_date, expect, list_of, settle
@@ -86,6 +86,15 @@ class Problem:
     @cached_property
     def km(self) -> FloatArray | None:
         return self.routing.km(self.stops)
+
+    @cached_property
+    def typical_leg(self) -> float:
+        """The mean distance from a stop to its three nearest: a length that takes the unit out of the others."""
+        if self.km is None:
+            return 1.0
+        last = min(len(self.km), 3) - 1
+        legs = in_blocks(lambda km: np.partition(np.where(km > 0, km, np.inf), last)[:, : last + 1], self.km)
+        return float(np.sort(legs[np.isfinite(legs)]).mean()) if np.isfinite(legs).any() else 1.0
 
     @cached_property
     def routing(self) -> Geography:

@@ -39,7 +39,7 @@ class Zoning:
             pd.Index(today, dtype="str"),
         ]
         stops = days[0].append(days[1:]).unique()
-        points, given = geography.points(stops), [geography.zones.get(stop) for stop in stops.tolist()]
+        points, given = geography.points(stops.tolist()), [geography.zones.get(stop) for stop in stops.tolist()]
         has_label, placed = pd.notna(np.array(given, dtype=object)), ~np.isnan(points[:, 0])
         numbers = np.zeros(len(stops), dtype=np.int64)
         zones: dict[str | int, int] = {}  # by label, or by the position of the founding stop
@@ -97,7 +97,7 @@ def usual_reach(history: History, geography: Geography) -> float:
     """How large an area is: the usual km from a stop to the nearest other of its day, as a power of √2."""
     recent = history.latest(_DAYS_MEASURED)
     gaps = [np.empty(0)]
-    for points in recent.by_day(geography.points(recent.stop_index)[recent.code - 1]):
+    for points in recent.by_day(recent.points(geography)):
         places = np.unique(points[~np.isnan(points[:, 0])], axis=0)
         gaps += [KDTree(places).query(places, [2])[0].ravel()] if len(places) > 1 else []
     known = np.concatenate(gaps)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
-from learnroute.domain.arrays import FloatArray
+from learnroute.domain.arrays import FloatArray, IntArray, in_blocks
 from learnroute.domain.partition import Past
 from learnroute.domain.preferences import Preferences
 from learnroute.domain.problem import Problem
@@ -26,9 +26,22 @@ def log_probability(km: FloatArray, theta: float | None) -> FloatArray:
 
 def normalise(log_weights: FloatArray) -> FloatArray:
     """Log weights as log probabilities over the day's other stops."""
-    off_diagonal = np.where(np.eye(len(log_weights), dtype=bool), -np.inf, log_weights)
-    total = logsumexp(off_diagonal, axis=1, keepdims=True)
-    return np.asarray(off_diagonal - np.where(np.isfinite(total), total, 0))
+
+    def of(rows: FloatArray, nodes: IntArray) -> FloatArray:
+        others = np.where(nodes[:, None] == np.arange(len(log_weights)), -np.inf, rows)
+        total = logsumexp(others, axis=1, keepdims=True)
+        return np.asarray(others - np.where(np.isfinite(total), total, 0))
+
+    return in_blocks(of, log_weights, np.arange(len(log_weights)))
+
+
+def as_shares(weights: FloatArray) -> FloatArray:
+    """Weights as probabilities over the day's other stops."""
+    shares = weights.copy()
+    np.fill_diagonal(shares, 0)
+    total = shares.sum(axis=1, keepdims=True)
+    shares /= np.where(total > 0, total, 1)
+    return shares
 
 
 def theta_star(km: FloatArray) -> float:
@@ -57,10 +70,4 @@ def trade_off(habit_cost: FloatArray, problem: Problem, beta: float) -> FloatArr
         return habit_cost
     km = problem.required_km(f"--beta {beta:g}")
     weight = beta * (1 - _TIE_BREAK)
-    return np.asarray(weight * habit_cost + (1 - weight) * km / typical_leg(km))
-
-
-def typical_leg(km: FloatArray) -> float:
-    """The mean distance from a stop to its three nearest: a length that takes the unit out of the others."""
-    legs = np.sort(np.where(km > 0, km, np.inf), axis=1)[:, :3]
-    return float(legs[np.isfinite(legs)].mean()) if np.isfinite(legs).any() else 1.0
+    return in_blocks(lambda habit, km: weight * habit + (1 - weight) * km / problem.typical_leg, habit_cost, km)

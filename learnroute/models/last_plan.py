@@ -22,18 +22,15 @@ def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
         for arc in pairwise([0, *tour, 0]):
             kept[arc] = 1
     cost = distance.trade_off(1 - kept, problem, settings.beta)
-    probability = np.exp(distance.normalise(np.where(kept, 0, -np.inf)))
-    return Preferences(problem.labels, probability, cost, start=tours)
+    return Preferences(problem.labels, distance.as_shares(kept), cost, start=tours)
 
 
 def carry_over(problem: Problem, history: History) -> Tours:
     """The last plan, with absent stops dropped and each new one inserted where it adds the least km."""
-    plan = history.last_plan()
     waiting = dict(problem.nodes)
     # A stop that several routes shared stays in one. Sorting keeps that choice free of the vehicles' names.
-    routes = sorted((route.stops for route in plan.routes), key=lambda stops: (-len(stops), stops)) if plan else []
+    routes = sorted((route.stops for route in history.latest(1).by_route()), key=lambda stops: (-len(stops), stops))
     tours = [[waiting.pop(stop) for stop in stops if stop in waiting] for stops in routes]
     tours = [tour for tour in tours if tour]
-    size = len(problem.labels)
-    km = np.ones((size, size)) if problem.km is None else np.nan_to_num(problem.km, posinf=1e12)
+    km = np.broadcast_to(1.0, (len(problem.labels),) * 2) if problem.km is None else problem.km
     return insert(tours or [[]], list(waiting.values()), km)

@@ -2,16 +2,28 @@
 
 import numpy as np
 
-from learnroute.domain.arrays import BoolArray, FloatArray, IntArray
+from learnroute.domain.arrays import BoolArray, FloatArray, IntArray, in_blocks
 
 
-def best(scores: FloatArray, n: int) -> BoolArray:
-    """Each row's `n` highest positive scores, off the diagonal, with any that tie for the last place."""
-    scores = np.where(np.eye(len(scores), dtype=bool), 0, scores)
-    place = max(len(scores) - n, 0)
-    return np.asarray((scores >= np.partition(scores, place, axis=1)[:, [place]]) & (scores > 0))
+def least(values: FloatArray, n: int) -> BoolArray:
+    """Each row's `n` lowest finite values, off the diagonal, with any that tie for the last place."""
+    place = min(n, len(values)) - 1
+
+    def of(rows: FloatArray, nodes: IntArray) -> BoolArray:
+        others = np.where(nodes[:, None] == np.arange(len(values)), np.inf, rows)
+        return np.asarray((others <= np.partition(others, place)[:, [place]]) & (others < np.inf))
+
+    return in_blocks(of, values, np.arange(len(values)))
 
 
-def ranks(values: FloatArray) -> IntArray:
-    """How many values of its row are below each."""
-    return np.array([np.searchsorted(ranked, row) for ranked, row in zip(np.sort(values, axis=1), values, strict=True)])
+def best(row: IntArray, scores: FloatArray, n: int) -> BoolArray:
+    """Of some cells of a matrix, in order of their rows: the `n` highest of each row, with any that tie."""
+    ranked = scores[np.lexsort((-scores, row))]
+    last_place = np.minimum(np.searchsorted(row, row) + n, np.searchsorted(row, row, side="right")) - 1
+    return np.asarray(scores >= ranked[last_place])
+
+
+def ranks(values: FloatArray, row: IntArray, column: IntArray) -> IntArray:
+    """For some cells, in order of their rows: how many values of its row are below each."""
+    asked = np.split(values[row, column], np.searchsorted(row, np.arange(1, len(values))))
+    return np.concatenate([np.sort(whole).searchsorted(cells) for whole, cells in zip(values, asked, strict=True)])

@@ -6,12 +6,13 @@ from typing import Literal, Self, TypeAlias
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
 
 from learnroute.domain.arrays import FloatArray, IntArray
 from learnroute.domain.history import History
 from learnroute.domain.problem import Problem
 from learnroute.domain.zoning import Zoning
-from learnroute.models.ranking import best
+from learnroute.models.ranking import least
 
 Column: TypeAlias = Literal["vehicle", "driver"]
 
@@ -54,7 +55,7 @@ class Service:
 
     def claims(self, column: Column, names: Sequence[str | None]) -> FloatArray:
         """For each name (rows) and node, the weight of its visits to that stop and its zone."""
-        rows = self.recent.visits[column].cat.categories.get_indexer(names)
+        rows = self.recent.ids(column).categories.get_indexer(names)
         return np.asarray(self._visits(column)[rows])
 
     def total(self, column: Column) -> FloatArray:
@@ -69,8 +70,8 @@ class Service:
         """A row for each name that is known, and an empty one at the end for a newcomer."""
 
         def tally(routes: History, place: IntArray, n_places: int) -> FloatArray:
-            known = routes.visits[column].cat
-            name = known.codes.to_numpy(np.int64)
+            known = routes.ids(column)
+            name = known.codes.astype(np.int64)
             counted = (place > 0) & (name >= 0)
             visits = np.zeros((len(known.categories) + 1, n_places))
             np.add.at(visits, (name[counted], place[counted]), self.weights[routes.day[counted]])
@@ -95,9 +96,10 @@ def costs(problem: Problem, history: History, zoning: Zoning | None, *, weekdays
     idleness = (1 + service.shares(*crew).sum(axis=1)) ** -2
     claims += np.outer(idleness / idleness.sum(), (service.total(crew[0]) - claims.sum(axis=0)).clip(min=0))
     if problem.km is not None:
-        near = best(1 / (1 + problem.km), _NEIGHBOURS)
+        near = least(problem.km, _NEIGHBOURS)
         near[:, 0] = near[0] = False
-        claims += _AROUND * (claims / (claims.sum(axis=0) + _ANYONE)) @ near.T / near.sum(axis=1).clip(min=1)
+        shares = claims / (claims.sum(axis=0) + _ANYONE)
+        claims += _AROUND * (csr_array(near) @ shares.T).T / near.sum(axis=1).clip(min=1)
     chance = (claims + _ANYONE / len(claims)) / (claims.sum(axis=0) + _ANYONE)
     cost = (_STRANGER * (np.sqrt(chance.max(axis=0)) - np.sqrt(chance))).round(6)
     return {vehicle.name: row for vehicle, row in zip(problem.vehicles, cost, strict=True)}
@@ -114,7 +116,7 @@ def _crew(service: Service) -> tuple[Column, Sequence[str | None]] | None:
     alike = len({replace(vehicle, name="") for vehicle in vehicles}) == 1
     if by_driver and alike and not any(order.pinned_vehicle for order in service.problem.orders):
         # Drivers get their vehicles later, so any vehicle may stand for any of those who know the day's stops best.
-        known = [*service.recent.visits["driver"].cat.categories, *[None] * len(vehicles)]
+        known = [*service.recent.ids("driver").categories, *[None] * len(vehicles)]
         ranked = np.argsort(-service.claims("driver", known).sum(axis=1), kind="stable")
         return "driver", [known[n] for n in ranked[: len(vehicles)]]
     return None
@@ -125,11 +127,12 @@ def names_persist(history: History, column: Column) -> bool:
 
     The names as given must keep nearly as many stops as the best renaming of each day's routes would.
     """
-    name = history.visits[column].cat.codes.to_numpy(np.int64)
+    history = history.latest(_DAYS_TESTED)
+    name = history.ids(column).codes.astype(np.int64)
     last_name = np.full(history.code.max(initial=0) + 1, -1)
     kept = best = 0
-    for day in range(len(history))[-_DAYS_TESTED:]:
-        visits = (history.day == day) & (name >= 0)
+    for day in history.by_day(np.arange(len(name))):
+        visits = day[name[day] >= 0]
         now, before = name[visits], last_name[history.code[visits]]
         last_name[history.code[visits]] = now
         now, before = now[before >= 0], before[before >= 0]

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -46,6 +47,9 @@ class Rules:
 
     problem: Problem
     settings: Settings
+
+    def with_settings(self, **values: object) -> Self:
+        return replace(self, settings=self.settings.model_copy(update=values))
 
     @cached_property
     def travel(self) -> Travel:

@@ -13,7 +13,7 @@ from learnroute.domain.vehicles import Vehicle
 from learnroute.rules.diagnosis import evident_causes
 from learnroute.rules.rules import Rules
 from learnroute.rules.trips import trips_of
-from learnroute.solvers import exact, heuristic, local_search, pinned, priorities
+from learnroute.solvers import exact, heuristic, large, local_search, pinned, priorities
 from learnroute.solvers.repair import Repair
 from learnroute.solvers.solution import Solution, plan_cost
 
@@ -54,6 +54,8 @@ def solve(rules: Rules, preferences: Preferences, regrouping: Regrouping | None 
 
 def _first_order(rules: Rules, preferences: Preferences, regrouping: Regrouping | None = None) -> Tours:
     cost, surcharges = preferences.cost, preferences.surcharges(rules.problem.vehicles)
+    if large.applies(rules) and (found := large.Search(rules, cost, surcharges).run(preferences.start)):
+        return found
     size = _SHORTLIST if regrouping else 1
     tours, *others = heuristic.shortlist(rules, cost, preferences.start, surcharges, size=size)
     if rules.allow(tours):
@@ -64,8 +66,7 @@ def _first_order(rules: Rules, preferences: Preferences, regrouping: Regrouping 
         if mended := _mended(rules, tours, cost, surcharges):
             return mended
         # A tight day may well have a valid plan. Look harder, and from elsewhere, before saying that it has none.
-        effort = 5 * heuristic.iterations_for(rules)
-        harder = replace(rules, settings=rules.settings.model_copy(update={"iterations": effort}))
+        harder = rules.with_settings(iterations=5 * heuristic.iterations_for(rules))
         if rules.allow(second := heuristic.solve(harder, cost, None, surcharges)):
             return second
     return priorities.serve_most(rules, cost, surcharges) if rules.settings.allow_unserved else tours
@@ -96,8 +97,7 @@ def _best_grouped(
 
     def edits(tours: Tours) -> float:
         plan = Plan.of([preferences.stops[node] for node in trip] for tour in tours if tour for trip in trips_of(tour))
-        astray = 0 if surcharges is None else sum(surcharges[n, tour].sum() for n, tour in enumerate(tours))
-        return plan_cost(rules, tours, preferences.cost) + astray + len(plan.arcs) * regrouping(plan) / 100
+        return plan_cost(rules, tours, preferences.cost, surcharges) + len(plan.arcs) * regrouping(plan) / 100
 
     cheapest_by_grouping = {frozenset(map(frozenset, tours)): tours for tours in reversed(shortlist)}
     return min(cheapest_by_grouping.values(), key=edits)
@@ -105,7 +105,7 @@ def _best_grouped(
 
 def _far_end_first(tours: Tours, rules: Rules, cost: FloatArray) -> Tours:
     """Under symmetric costs a route is as good either way round. Settle that by a rule rather than by the seed."""
-    if not np.array_equal(cost, cost.T):
+    if not (np.array_equal(cost[0], cost[:, 0]) and np.array_equal(cost, cost.T)):
         return tours
 
     def turns(vehicle: Vehicle, tour: list[int]) -> bool:

@@ -46,10 +46,13 @@ _PATIENCE = 0.4
 """The share of the default effort after which a search that finds nothing better gives up."""
 
 
+def effort_for(rules: Rules) -> int:
+    """How many iterations each stop gets at most, unless the user says."""
+    return 40 * max((rule.effort for rule in rules.in_force), default=1)
+
+
 def iterations_for(rules: Rules) -> int:
-    """The user's effort, or else one that grows with the day: about 0.1 s for 30 stops and 25 s for 1,000."""
-    per_stop = 40 * max((rule.effort for rule in rules.in_force), default=1)
-    return rules.settings.iterations or min(max(per_stop * len(rules.problem.orders), 1_000), 30_000)
+    return rules.settings.iterations or min(max(effort_for(rules) * len(rules.problem.orders), 1_000), 30_000)
 
 
 def solve(
@@ -71,6 +74,11 @@ def solve(
     return shortlist(rules, cost, start, surcharges, size=1, prizes=prizes)[0]
 
 
+def resume(rules: Rules, cost: FloatArray, tours: Tours, surcharges: FloatArray | None) -> Tours:
+    """Search on from a tour for each vehicle. If those are valid, so is the result, and it costs no more."""
+    return shortlist(rules, cost, tours, surcharges, size=1, is_fitted=True)[0]
+
+
 def shortlist(
     rules: Rules,
     cost: FloatArray,
@@ -79,6 +87,7 @@ def shortlist(
     *,
     size: int,
     prizes: Sequence[float] | None = None,
+    is_fitted: bool = False,
 ) -> list[Tours]:
     """The cheapest routes found, and after them the next best that the search came across."""
     settings = rules.settings
@@ -89,7 +98,7 @@ def shortlist(
     data = _problem_data(network, fleet, prices, tolls, prizes)
     rng = pyvrp.RandomNumberGenerator(seed=settings.seed)
     search, penalties = _local_search(data, rng, size_of_day), _penalties(data, optional=prizes is not None)
-    if prizes is not None:
+    if is_fitted or prizes is not None:
         firsts = [_from_tours(start, network, fleet.kinds, data) if start else pyvrp.Solution(data, [])]
     elif start is None:
         firsts = [pyvrp.Solution.make_random(data, rng)]

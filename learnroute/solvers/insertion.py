@@ -8,13 +8,19 @@ from learnroute.domain.arrays import FloatArray, Tours
 from learnroute.rules.rules import Rules
 from learnroute.rules.trips import tidied
 
+NO_WAY = 1e12
+"""Stands in for an infinite cost where costs are subtracted."""
+
 
 def insert(trips: Tours, nodes: list[int], cost: FloatArray) -> Tours:
     """Put each node, in turn, at the cheapest place in any of the trips, whatever the rules say."""
     chain = np.array([node for trip in trips for node in (0, *trip)] + [0])
+    legs = np.minimum(cost[chain[:-1], chain[1:]], NO_WAY)
     for node in nodes:
-        detours = cost[chain[:-1], node] + cost[node, chain[1:]] - cost[chain[:-1], chain[1:]]
-        chain = np.insert(chain, detours.argmin() + 1, node)
+        there, on = np.minimum(cost[:, node][chain[:-1]], NO_WAY), np.minimum(cost[node][chain[1:]], NO_WAY)
+        at = (there + on - legs).argmin()
+        chain = np.concatenate([chain[: at + 1], [node], chain[at + 1 :]])
+        legs = np.concatenate([legs[:at], [there[at], on[at]], legs[at + 1 :]])
     return [part[1:].tolist() for part in np.split(chain[:-1], np.flatnonzero(chain[:-1] == 0)[1:])]
 
 

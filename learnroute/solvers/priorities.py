@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from dataclasses import replace
 
 from learnroute.domain.arrays import FloatArray, Tours
 from learnroute.rules.rules import Rules
@@ -26,7 +25,7 @@ def serve_most(rules: Rules, cost: FloatArray, surcharges: FloatArray | None) ->
         return [served[level] for level in levels]
 
     effort = max(heuristic.iterations_for(rules) // min(len(levels), _MOST_SEARCHES), 1)
-    brief = replace(rules, settings=rules.settings.model_copy(update={"iterations": effort}))
+    brief = rules.with_settings(iterations=effort)
     tours: Tours = [[] for _ in rules.problem.vehicles]
     settled: set[float] = set()  # the priorities whose orders are all served
     for level in levels:

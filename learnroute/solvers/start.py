@@ -8,11 +8,11 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from learnroute.domain.arrays import FloatArray, IntArray, Tours
+from learnroute.domain.arrays import FloatArray, IntArray, Tours, in_blocks
 from learnroute.domain.vehicles import Vehicle
 from learnroute.rules.rules import Rules
 from learnroute.rules.trips import tour_of
-from learnroute.solvers.insertion import insert
+from learnroute.solvers.insertion import NO_WAY, insert
 
 
 def fit_to_fleet(tours: Tours, rules: Rules, cost: FloatArray, surcharges: FloatArray | None) -> Tours:
@@ -43,17 +43,22 @@ def _dealt(trips: Tours, vehicles: Sequence[Vehicle], surcharges: FloatArray | N
     return [tour_of(trips) for trips in own]
 
 
-def by_assignment(prices: IntArray, n_vehicles: int, ties_to: Tours) -> Tours:
+def by_assignment(prices: IntArray | FloatArray, n_vehicles: int, ties_to: Sequence[list[int]] = ()) -> Tours:
     """Give all stops their cheapest distinct successors, then patch in the loops that miss the depot (Karp, 1979).
 
     This ignores loads and times. But learned costs have few good arcs, so it lands close to the best valid plan.
     """
-    cost = prices.astype(float)
-    for arc in {arc for tour in ties_to for arc in pairwise([0, *tour, 0])}:
-        cost[arc] -= 1 / (2 * len(cost))  # all together less than the smallest difference in price
-    np.fill_diagonal(cost, cost.size * max(cost.max(), 1))
-    nodes = np.r_[np.zeros(n_vehicles, int), 1 : len(cost)]  # a copy of the depot for each vehicle
-    cost = cost[np.ix_(nodes, nodes)]
+
+    def copies(node: int) -> slice:
+        return slice(node and n_vehicles + node - 1, n_vehicles + node)
+
+    nodes = np.r_[np.zeros(n_vehicles, int), 1 : len(prices)]  # a copy of the depot for each vehicle
+    cost = in_blocks(lambda rows: np.minimum(prices[rows][:, nodes], NO_WAY), nodes, width=len(nodes))
+    for start, end in {arc for tour in ties_to for arc in pairwise([0, *tour, 0])}:
+        # All together, less than the smallest difference between whole prices.
+        cost[copies(start), copies(end)] -= 1 / (2 * len(prices))
+    cost[:n_vehicles, :n_vehicles] = never = len(cost) * max(cost.max(), 1)
+    np.fill_diagonal(cost, never)
     here, after = linear_sum_assignment(cost)
 
     _, loop = connected_components(csr_array((np.ones(len(nodes)), (here, after))))

@@ -36,11 +36,11 @@ class Approach:
 
     @classmethod
     def choose(cls, history: History, geography: Geography, settings: Settings) -> Self:
-        recent = history.day >= max(len(history) - _DAYS_JUDGED, 1)
+        first_judged = max(len(history) - _DAYS_JUDGED, 1)
         first_day = pd.Series(history.day).groupby(history.code).transform("min").to_numpy()
-        returning = float((first_day < history.day)[recent].mean())
-        stops = history.stop_index[history.code[recent] - 1]
-        labelled = np.mean([stop in geography.zones for stop in stops.tolist()]) > 0.5
+        returning = float((first_day < history.day)[history.day >= first_judged].mean())
+        stops = history.select(np.arange(len(history)) >= first_judged).stops
+        labelled = np.mean([stop in geography.zones for stop in stops]) > 0.5
         placed = np.isfinite(geography.points(stops)[:, 0]).mean() > 0.5
         zones = bool(labelled or (placed and returning < _MOST))
 

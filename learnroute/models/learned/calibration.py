@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from learnroute.domain.arrays import BoolArray, FloatArray
-from learnroute.models.learned.classifier import regress
+from learnroute.models.learned.regression import Sample, regress
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Calibration:
 
     @classmethod
     def fit(cls, chance: FloatArray, driven: BoolArray) -> Self:
-        return cls(*regress(np.column_stack([logit(chance), chance]), driven, 10))
+        return cls(*regress([Sample.of(np.array([logit(chance), chance]), driven)], penalty=0.1))
 
     def __call__(self, chance: FloatArray) -> FloatArray:
         return np.asarray(expit(self.slope * logit(chance) + self.bend * chance + self.intercept))

@@ -7,8 +7,6 @@ from functools import cached_property
 from itertools import chain
 from typing import Self
 
-import numpy as np
-
 from learnroute.domain.arrays import IntArray
 from learnroute.domain.geography import Geography
 from learnroute.domain.history import History
@@ -23,7 +21,7 @@ from learnroute.models.learned.labels import LabelHabits, parts_of
 from learnroute.models.learned.surroundings import distances, in_legs, neighbours
 from learnroute.models.learned.trips import expected_trips
 from learnroute.models.learned.zones import ZonedDay, ZonePlan
-from learnroute.models.ranking import best
+from learnroute.models.ranking import least
 
 MEMORY_DAYS = 365
 """How many earlier days a day's features look at."""
@@ -92,7 +90,7 @@ class Eve:
 
     def stop_arcs(self, problem: Problem, zones: ZonePlan | None) -> Candidates:
         legs = zones.day.legs if zones else in_legs(problem)
-        chosen = best(np.where(problem.km is not None, 1 / (1 + legs), 0), _NEAREST)
+        chosen = least(legs, _NEAREST) & (problem.km is not None)
         if zones:
             chosen |= zones.likely_arcs
         habits = Habits(problem, self.past, chosen) if self.record.approach.stops else None

@@ -8,7 +8,7 @@ import numpy as np
 from learnroute.domain.arrays import BoolArray, IntArray
 from learnroute.domain.history import History, arcs
 from learnroute.domain.problem import Problem
-from learnroute.models.learned.candidates import both_ways
+from learnroute.models.learned.candidates import both_ways, reverses
 from learnroute.models.ranking import best
 
 HABITUAL = 8
@@ -46,10 +46,12 @@ class Evidence:
         route, day = history.route[kept], history.day[kept]
         shortcuts = arcs(node[kept], np.diff(route, prepend=-1) > 0, day)
 
-        habit = np.zeros((size, size))
-        np.add.at(habit, shortcuts[:2], (0.5 ** (history.ages(problem.date) / _HALF_LIFE_DAYS))[shortcuts[2]])
-        start, end = both_ways(also | best(habit, HABITUAL))
-        number = np.full((size, size), -1)
+        known, arc = np.unique(shortcuts[0] * size + shortcuts[1], return_inverse=True)
+        habit = np.bincount(arc, (0.5 ** (history.ages(problem.date) / _HALF_LIFE_DAYS))[shortcuts[2]])
+        chosen = also.copy()
+        chosen.flat[known[best(known // size, habit.astype(float), HABITUAL)]] = True
+        start, end = both_ways(chosen)
+        number = np.full((size, size), -1, dtype=np.int32)
         number[start, end] = np.arange(len(start))
 
         def by_day(i: IntArray, j: IntArray, days: IntArray) -> BoolArray:
@@ -70,7 +72,7 @@ class Evidence:
         return cls(
             start=start,
             end=end,
-            reverse=number[end, start],
+            reverse=reverses(end),
             driven=by_day(*arcs(node, history.first, history.day)),
             bridged=by_day(*shortcuts),
             possible=present[start] & present[end],

@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from learnroute.domain.arrays import BoolArray, FloatArray, IntArray
@@ -51,7 +50,7 @@ class Habits:
         return np.asarray(shared / (self.history.stops_per_day + self.size - 1 - shared))
 
     @cached_property
-    def _weights(self) -> pd.DataFrame:
+    def _weights(self) -> dict[str, NDArray[np.float32]]:
         """Several views of which past days matter, each summing to 1."""
         age, like = self.age - self.age.min(), self.like
         like_rank: IntArray = np.cumsum(like[::-1])[::-1] - like
@@ -62,21 +61,20 @@ class Habits:
         common = bridged[bridged[:, self.last_like]].sum(axis=0)
         alike = common / np.maximum(bridged.sum(axis=0) + common[self.last_like] - common, 1)
         alike[self.last_like] = 0
-        weights = pd.DataFrame(
-            {
-                "weekday": like * 0.75**like_rank,
-                "days": 0.6**age,
-                "weeks": 0.5 ** (age / 7),
-                "months": 0.5 ** (age / 60),
-                "similar_stops": similar**12 * 0.5 ** (age / 30),
-                "similar_fleet": same_fleet * similar**4 * 0.5 ** (age / 14),
-                "similar_plan": alike**3 * 0.5 ** (age / 10),
-            }
-        )
-        return (weights / weights.sum().clip(lower=1e-30)).astype(np.float32)
+        weights = {
+            "weekday": like * 0.75**like_rank,
+            "days": 0.6**age,
+            "weeks": 0.5 ** (age / 7),
+            "months": 0.5 ** (age / 60),
+            "similar_stops": similar**12 * 0.5 ** (age / 30),
+            "similar_fleet": same_fleet * similar**4 * 0.5 ** (age / 14),
+            "similar_plan": alike**3 * 0.5 ** (age / 10),
+        }
+        return {view: (days / max(days.sum(), 1e-30)).astype(np.float32) for view, days in weights.items()}
 
     def _weighted(self, marks: BoolArray) -> dict[str, FloatArray]:
-        return dict(zip(self._weights.columns, (marks.astype(np.float32) @ self._weights.to_numpy()).T, strict=True))
+        sums = np.array(list(self._weights.values())) @ marks.astype(np.float32).T
+        return dict(zip(self._weights, sums, strict=True))
 
     def _rates(self) -> Features:
         """How often the arc was driven, or its stops rode together, on the days when both were visited."""

@@ -1,6 +1,6 @@
-"""From the chances of arcs to their costs, and to a quick plan."""
+"""From the chances of arcs to their costs, and to an order of zones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,6 +10,7 @@ from learnroute.domain.problem import Problem, Vehicle
 from learnroute.domain.settings import Settings
 from learnroute.models import distance, territories
 from learnroute.models.last_plan import carry_over
+from learnroute.models.learned.chances import Chances
 from learnroute.models.learned.eve import Eve
 from learnroute.models.learned.trips import expected_trips
 from learnroute.models.learned.zones import ZonedDay, ZonePlan
@@ -19,20 +20,15 @@ from learnroute.solvers import heuristic
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    chance: FloatArray
-    cost: FloatArray
+    chances: Chances
     start: Tours
 
     @classmethod
-    def of(cls, eve: Eve, problem: Problem, chance: FloatArray, zones: ZonePlan | None) -> Self:
-        return cls(chance, habit_cost(chance), zones.stop_tours() if zones else carry_over(problem, eve.past.like_days))
+    def of(cls, eve: Eve, problem: Problem, chances: Chances, zones: ZonePlan | None) -> Self:
+        return cls(chances, zones.stop_tours() if zones else carry_over(problem, eve.past.like_days))
 
-    def sketch(self, eve: Eve, problem: Problem, iterations: int, surcharges: FloatArray | None = None) -> Tours:
-        """A tour for each trip of a day that has no rules but its roads."""
-        trips = expected_trips(problem, eve.past.all_days)
-        plain = Problem(problem.date, problem.orders, [Vehicle(str(n)) for n in range(len(trips))], problem.geography)
-        rules, cost = Rules(plain, Settings(iterations=iterations)), distance.trade_off(self.cost, plain, beta=1)
-        return heuristic.solve(rules, cost, self.start, None if surcharges is None else surcharges[trips])
+    def cost(self, problem: Problem, beta: float = 1) -> FloatArray:
+        return distance.trade_off(self.chances.matrix(habit_cost), problem, beta)
 
 
 def habit_cost(chance: FloatArray) -> FloatArray:
@@ -44,10 +40,14 @@ def habit_cost(chance: FloatArray) -> FloatArray:
     return np.asarray(4 * (1 - chance**0.25))
 
 
-def plan_zones(eve: Eve, day: ZonedDay, chance: FloatArray, iterations: int) -> ZonePlan:
+def plan_zones(eve: Eve, day: ZonedDay, chances: Chances, iterations: int) -> ZonePlan:
     """The likeliest order of the day's zones. Loads and times are left to the search among the stops."""
     past = eve.zone_past
-    judgement = Judgement(chance, habit_cost(chance), carry_over(day.problem, past.like_days))
+    start, trips = carry_over(day.problem, past.like_days), expected_trips(day.problem, eve.past.all_days)
     claims = territories.costs(day.problem, past.all_days, None, weekdays=eve.record.approach.weekdays)
-    surcharges = np.array(list(claims.values())) if claims else None
-    return ZonePlan(day, chance, judgement.sketch(eve, day.problem, iterations, surcharges))
+    surcharges = np.array(list(claims.values()))[trips] if claims else None
+    plain = replace(day.problem, vehicles=[Vehicle(str(n)) for n in range(len(trips))])
+    cost = Judgement(chances, start).cost(day.problem)
+    return ZonePlan(
+        day, chances.matrix(), heuristic.solve(Rules(plain, Settings(iterations=iterations)), cost, start, surcharges)
+    )

@@ -13,7 +13,7 @@ from scipy.special import logit
 from learnroute.domain.arrays import BoolArray, FloatArray, IntArray
 from learnroute.domain.history import History
 from learnroute.models.learned.candidates import Features
-from learnroute.models.ranking import best
+from learnroute.models.ranking import least
 
 PARTS = 4
 _MOST_PAIRS = 150_000
@@ -86,7 +86,7 @@ class LabelHabits:
         """From each of a day's nodes, the arcs whose change of label is most usual, however long they are."""
         i, j = np.indices((len(zones),) * 2).reshape(2, -1)
         rate = self._rates(self._parts[zones[i]], self._parts[zones[j]])[-1].reshape(len(zones), -1)
-        return best(rate * (rate > _RARE), _USUAL)
+        return least(np.where(rate > _RARE, -rate, np.inf), _USUAL)
 
     def _rates(self, one: IntArray, other: IntArray) -> list[FloatArray]:
         """How often such a change was made on a route that had both zones. Each rate is the prior of a finer one."""

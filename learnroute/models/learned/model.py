@@ -9,13 +9,14 @@ from learnroute.domain.preferences import Preferences
 from learnroute.domain.problem import Problem
 from learnroute.domain.settings import Settings
 from learnroute.models import distance, markov, territories
-from learnroute.models.learned.classifier import LEAST_CHANCE
+from learnroute.models.learned.chances import Chances
 from learnroute.models.learned.eve import MEMORY_DAYS, Eve, Record
 from learnroute.models.learned.fit import Fit
-from learnroute.models.learned.judging import Judgement, habit_cost
+from learnroute.models.learned.judging import Judgement
 from learnroute.models.learned.precedents import precedents
 from learnroute.models.learned.training import TRAINING_DAYS, fit_for
 from learnroute.solvers import pinned
+from learnroute.solvers.parts import Part
 
 DAYS_NEEDED = MEMORY_DAYS + TRAINING_DAYS + 14
 """Older days than these have no effect."""
@@ -32,13 +33,14 @@ def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     record = Record.of(approach, past.all_days.latest(MEMORY_DAYS), problem.stops, problem.geography)
     eve = Eve(record, problem.date)
     judgement = _round_by_round(fit, eve, problem, rounds) if rounds and approach.zones else fit.judge(eve, problem)
-    confidence = fit.confidence(judgement.chance)
+    cost, probability = judgement.cost(problem, settings.beta), distance.as_shares(judgement.chances.matrix())
+    confidence = judgement.chances.matrix(fit.confidence)
     recent_plans = precedents(problem, eve.past, confidence) if approach.stops and not rounds else []
     claims = {} if rounds else territories.costs(problem, record.history, record.zoning, weekdays=approach.weekdays)
     return Preferences(
         stops=problem.labels,
-        probability=np.exp(distance.normalise(np.log(judgement.chance))),
-        cost=distance.trade_off(judgement.cost, problem, settings.beta),
+        probability=probability,
+        cost=cost,
         confidence=confidence,
         start=judgement.start,
         precedents=[(plan, settings.beta * weight) for plan, weight in recent_plans],
@@ -49,12 +51,10 @@ def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     )
 
 
-def _round_by_round(fit: Fit, eve: Eve, problem: Problem, rounds: list[pinned.Round]) -> Judgement:
+def _round_by_round(fit: Fit, eve: Eve, problem: Problem, rounds: list[Part]) -> Judgement:
     """Where pins decide who gets which stops, a zone's only rivals are those of the same vehicle."""
-    chance = np.full((len(problem.labels),) * 2, LEAST_CHANCE)
-    whole = Judgement(chance, habit_cost(chance), [])
-    for part in rounds:
-        its, arcs = fit.judge(eve, part.problem), np.ix_(part.nodes, part.nodes)
-        whole.chance[arcs], whole.cost[arcs] = its.chance, its.cost
-        whole.start.append([int(part.nodes[node]) for tour in its.start for node in tour])
-    return whole
+    judged = [(part.nodes, fit.judge(eve, part.problem)) for part in rounds]
+    arcs = np.hstack([nodes[np.array([its.chances.start, its.chances.end])] for nodes, its in judged])
+    values = np.concatenate([its.chances.values for _, its in judged])
+    start = [[int(nodes[node]) for tour in its.start for node in tour] for nodes, its in judged]
+    return Judgement(Chances(len(problem.labels), arcs[0], arcs[1], values), start)

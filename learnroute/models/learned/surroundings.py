@@ -3,14 +3,14 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from learnroute.domain.arrays import FloatArray, IntArray
+from learnroute.domain.arrays import FloatArray, IntArray, in_blocks
 from learnroute.domain.history import History
 from learnroute.domain.problem import Problem
-from learnroute.models.distance import typical_leg
-from learnroute.models.learned.candidates import Features
+from learnroute.models.learned.candidates import Features, reverses
 from learnroute.models.ranking import ranks
 
 _FAR = 1e4  # legs
+_APART = 1e12  # km between days, so that one search tree serves them all
 _DAYS = 56
 _MOST_VISITS = 30_000
 _CLOSE, _NEAR = 0.7, 2.0  # legs
@@ -23,16 +23,16 @@ def in_legs(problem: Problem) -> FloatArray:
     """The day's distances in typical legs, which takes out their unit. All 0 if they are unknown."""
     if problem.km is None:
         return np.zeros((len(problem.labels),) * 2)
-    return np.asarray(np.minimum(problem.km / typical_leg(problem.km), _FAR))
+    return in_blocks(lambda km: np.minimum(km / problem.typical_leg, _FAR), problem.km)
 
 
 def distances(legs: FloatArray, i: IntArray, j: IntArray) -> Features:
-    rank, via_depot = ranks(legs), legs[i, 0] + legs[0, j]
+    rank, via_depot = np.log1p(ranks(legs, i, j)), legs[i, 0] + legs[0, j]
     yield "distance.leaves_depot", i == 0
     yield "distance.length", np.log1p(legs[i, j])
     yield "distance.next_door", np.exp(-4 * legs[i, j])
-    yield "distance.rank", np.log1p(rank[i, j])
-    yield "distance.reverse_rank", np.log1p(rank[j, i])
+    yield "distance.rank", rank
+    yield "distance.reverse_rank", rank[reverses(j)]
     yield "distance.saving", ((via_depot - legs[i, j]) / (via_depot + 1e-9)).clip(-1, 1)
     yield "distance.outward", np.tanh(legs[0, j] - legs[0, i])
 
@@ -73,7 +73,7 @@ def neighbours(problem: Problem, history: History, i: IntArray, j: IntArray, *, 
     }
     views = {"neighbours": closeness}
     if by_crew:
-        others = ~history.visits["vehicle"].isin([vehicle.name for vehicle in problem.vehicles]).to_numpy()[visit]
+        others = ~history.ids("vehicle").isin([vehicle.name for vehicle in problem.vehicles])[visit]
         others[0] = False
         views["crew"] = np.where(others, _OTHER_CREW * closeness, closeness)
     for family, trust in views.items():
@@ -91,17 +91,21 @@ def _stand_ins(problem: Problem, history: History) -> tuple[IntArray, FloatArray
     """For each node (rows) and day, the nearest visit, which is its own if it had one, and how many legs away it is."""
     geography, shape = problem.geography, (len(problem.labels), len(history))
     visit, km = np.zeros(shape, dtype=np.int64), np.full(shape, np.inf)
-    here, there = geography.points(problem.stops), geography.points(history.stop_index[history.code - 1])
-    placed = np.flatnonzero(~np.isnan(here[:, 0]))
-    for day, visits in enumerate(history.by_day(np.arange(len(history.code)))):
-        if len(placed) and len(known := visits[~np.isnan(there[visits, 0])]):
-            km[placed + 1, day], nearest = KDTree(there[known]).query(here[placed])
-            visit[placed + 1, day] = known[nearest]
-        elif geography.roads is not None:
-            roads = geography.km_between(problem.stops, history.stop_index[history.code[visits] - 1].tolist())
-            assert roads is not None
-            km[1:, day], visit[1:, day] = roads.min(axis=1), visits[roads.argmin(axis=1)]
     node = history.nodes(problem.stops)[history.code]
     own = np.flatnonzero(node > 0)
     visit[node[own], history.day[own]], km[node[own], history.day[own]], km[0] = own, 0, 0
-    return visit, km / (1 if problem.km is None else typical_leg(problem.km))
+
+    here, there = geography.points(problem.labels), history.points(geography)
+    known = np.flatnonzero(~np.isnan(there[:, 0]))
+    is_mapped = np.isin(np.arange(len(history)), history.day[known]) & ~np.isnan(here[1:, 0]).all()
+    nodes, days = np.nonzero(np.isinf(km) & is_mapped & ~np.isnan(here[:, :1]))
+    tree = KDTree(np.column_stack([there[known], _APART * history.day[known]]), balanced_tree=False)
+    km[nodes, days], nearest = tree.query(np.column_stack([here[nodes], _APART * days]))
+    visit[nodes, days] = known[nearest]
+    for day in np.flatnonzero(~is_mapped) if geography.roads else ():
+        roads = geography.km_between(problem.stops, history.select(np.arange(len(history)) == day).stops)
+        assert roads is not None
+        nodes = np.flatnonzero(np.isinf(km[:, day]))
+        km[nodes, day] = roads[nodes - 1].min(axis=1)
+        visit[nodes, day] = np.flatnonzero(history.day == day)[roads[nodes - 1].argmin(axis=1)]
+    return visit, km / problem.typical_leg

@@ -11,17 +11,19 @@ from learnroute.domain.arrays import IntArray
 from learnroute.domain.digest import digest
 from learnroute.domain.geography import Geography
 from learnroute.domain.history import History
-from learnroute.domain.partition import Past
+from learnroute.domain.partition import Cache, Past
 from learnroute.domain.problem import Problem
 from learnroute.domain.settings import Settings
+from learnroute.models.learned import notebook
 from learnroute.models.learned.approach import Approach
 from learnroute.models.learned.calibration import Calibration
+from learnroute.models.learned.chances import Chances
 from learnroute.models.learned.classifier import Classifier, Example
 from learnroute.models.learned.eve import MEMORY_DAYS, Record
 from learnroute.models.learned.fit import Fit
-from learnroute.models.learned.judging import Judgement, plan_zones
-from learnroute.models.learned.lessons import Lesson, lessons
-from learnroute.models.learned.zones import ZonePlan
+from learnroute.models.learned.judging import habit_cost, plan_zones
+from learnroute.models.learned.lessons import Lesson, fingerprints, lessons
+from learnroute.solvers.start import by_assignment
 
 TRAINING_DAYS = 180
 _LEAST_DAYS = 5
@@ -42,13 +44,13 @@ def fit_for(problem: Problem, past: Past, settings: Settings, *, pinned: bool) -
     history = _to_learn_from(problem, past, settings)
     if history is None:
         return None
-    # A customer who is new this week does not change the fit.
-    places = problem.geography.digest(history.visits["stop"].unique().tolist())
-    name = f"fit-{digest(history.digest(), places, settings.partition, str(pinned))}"
+    name = f"fit-{digest(*fingerprints(history, problem.geography), settings.partition, str(pinned))}"
     with _lock:
         if name not in _fits:
             stored = past.cache.get(name) if past.cache else None
-            _fits[name] = Fit.load(stored) if stored else _train(history, problem.geography, settings, pinned)
+            _fits[name] = (
+                Fit.load(stored) if stored else _train(history, problem.geography, settings, pinned, past.cache)
+            )
         if past.cache:
             past.cache.put(name, _fits[name].dump())
         return _fits[name]
@@ -60,11 +62,11 @@ def _to_learn_from(problem: Problem, past: Past, settings: Settings) -> History 
     history = everything.before(problem.date - dt.timedelta(problem.date.weekday()))
     if len(history) >= _WARM_UP_DAYS + _LEAST_DAYS:
         return history.latest(MEMORY_DAYS + TRAINING_DAYS)
-    enough = len(everything) > 2 and len(everything.visits) >= _LEAST_FOR_ZONES
+    enough = len(everything) > 2 and len(everything.code) >= _LEAST_FOR_ZONES
     return everything if enough and Approach.choose(everything, problem.geography, settings).zones else None
 
 
-def _train(history: History, geography: Geography, settings: Settings, pinned: bool) -> Fit:
+def _train(history: History, geography: Geography, settings: Settings, pinned: bool, cache: Cache | None) -> Fit:
     approach = Approach.choose(history, geography, settings)
     record = Record.of(approach, history, (), geography)
     warm_up = 1 if approach.zones else _WARM_UP_DAYS
@@ -73,31 +75,41 @@ def _train(history: History, geography: Geography, settings: Settings, pinned: b
     everything = lessons(record, geography, max(for_stops, for_zones, key=len), by_route=pinned and approach.zones)
     taught = [lesson for lesson in everything if lesson.eve.date >= history.dates[for_stops[0]].item()]
 
-    zones = Classifier.fit([lesson.zone_example for lesson in everything]) if approach.zones else None
-    plans = [
-        plan_zones(lesson.eve, lesson.zoned, zones.chances(lesson.zone_example.candidates), _QUICK_SEARCH)
-        if zones
-        else None
-        for lesson in taught
+    if not approach.zones:
+        examples = notebook.examples("stops", {f"stops-{it.key}": it.stop_example for it in taught}, cache)
+        return Fit(approach, None, *_fit_and_calibrate(taught, examples))
+    of_zones = notebook.examples("zones", {f"zones-{it.key}": it.zone_example for it in everything}, cache)
+    zones = Classifier.fit([Example.side_by_side(of_zones)])
+    # These depend on the order of the zones, which changes with each fit.
+    examples = [
+        lesson.stop_example(plan_zones(lesson.eve, lesson.zoned(), zones.chances(its.candidates), _QUICK_SEARCH))
+        for lesson, its in zip(taught, of_zones[-len(taught) :], strict=True)
     ]
-    examples = [lesson.stop_example(plan) for lesson, plan in zip(taught, plans, strict=True)]
-    return Fit(approach, zones, Classifier.fit(examples), _calibrate(taught, plans, examples))
+    return Fit(approach, zones, *_fit_and_calibrate(taught, examples))
 
 
-def _calibrate(taught: Sequence[Lesson], plans: Sequence[ZonePlan | None], examples: Sequence[Example]) -> Calibration:
-    """Plan the latest lessons, each half with a classifier that has not seen it, and see which legs were driven."""
-    legs_since = np.cumsum([len(lesson.problem.orders) for lesson in reversed(taught)])
+def _fit_and_calibrate(taught: Sequence[Lesson], examples: Sequence[Example]) -> tuple[Classifier, Calibration]:
+    """Sketch the latest lessons, each half with a classifier that has not seen it, and see which legs were driven."""
+    legs_since = np.cumsum([len(example.candidates.n_routes) - 1 for example in reversed(examples)])
     latest = range(len(taught))[-max(int((legs_since <= _ENOUGH_TO_CALIBRATE).sum()), 2) :]
+    halves = latest[: len(latest) // 2], latest[len(latest) // 2 :]
+    groups = {days: Example.side_by_side([examples[n] for n in days]) for days in (range(latest[0]), *halves) if days}
+    whole = Classifier.fit(list(groups.values()))
     chances, outcomes = [], []
-    for half in (latest[: len(latest) // 2], latest[len(latest) // 2 :]):
-        classifier = Classifier.fit([example for n, example in enumerate(examples) if n not in half])
-        for lesson, plan, example in ((taught[n], plans[n], examples[n]) for n in half):
-            judgement = Judgement.of(lesson.eve, lesson.problem, classifier.chances(example.candidates), plan)
-            for tour in filter(None, judgement.sketch(lesson.eve, lesson.problem, _QUICK_SEARCH)):
-                legs = [0, *tour], [*tour, 0]
-                chances.append(judgement.chance[legs])
-                outcomes.append(lesson.driven[legs])
-    return Calibration.fit(np.concatenate(chances), np.concatenate(outcomes))
+    for half in halves:
+        classifier = Classifier.fit([group for days, group in groups.items() if days != half], like=whole)
+        for n in half:
+            judged = classifier.chances(examples[n].candidates)
+            legs = _sketch(judged, int(examples[n].candidates.n_routes[0]))
+            chances.append(judged.matrix()[legs])
+            outcomes.append(taught[n].driven()[legs])
+    return whole, Calibration.fit(np.concatenate(chances), np.concatenate(outcomes))
+
+
+def _sketch(chances: Chances, n_routes: int) -> tuple[list[int], list[int]]:
+    """The starts and ends of the legs of a likely plan, whatever the rules."""
+    chain = [node for tour in by_assignment(chances.matrix(habit_cost), n_routes) if tour for node in (0, *tour)]
+    return chain, [*chain[1:], 0]
 
 
 def _latest_days(stops_a_day: IntArray, enough: int, warm_up: int) -> range:

@@ -10,9 +10,9 @@ from scipy.special import logit
 from learnroute.domain.arrays import BoolArray, FloatArray, IntArray, Tours
 from learnroute.domain.problem import Order, Problem, Vehicle
 from learnroute.domain.zoning import Zoning
-from learnroute.models.learned.candidates import Features
+from learnroute.models.learned.candidates import Features, reverses
 from learnroute.models.learned.surroundings import in_legs
-from learnroute.models.ranking import best, ranks
+from learnroute.models.ranking import least, ranks
 
 _BORDERING = 8
 _WITHIN, _ACROSS = 8, 3
@@ -44,13 +44,13 @@ class ZonedDay:
 
     @property
     def bordering(self) -> BoolArray:
-        return best(np.where(self.gap.any(), 1 / (1 + self.gap), 0), _BORDERING)
+        return least(self.gap, _BORDERING) & self.gap.any()
 
     def features(self, a: IntArray, b: IntArray) -> Features:
         """For arcs between zones."""
-        rank = ranks(self.gap)
+        rank = np.log1p(ranks(self.gap, a, b))
         yield "extent.gap", np.log1p(self.gap[a, b])
-        yield "extent.gap_rank", np.log1p(rank[a, b]) + np.log1p(rank[b, a])
+        yield "extent.gap_rank", rank + rank[reverses(b)]
         yield "extent.mean_length", np.log1p(self.mean[a, b])
         yield "extent.start_size", np.log(self.size[a])
         yield "extent.end_size", np.log(self.size[b])
@@ -82,9 +82,9 @@ class ZonePlan:
 
     @property
     def likely_arcs(self) -> BoolArray:
-        nearness = 1 / (1 + self.day.legs)
-        across = nearness * self.onward
-        return best(nearness * self.same, _WITHIN) | best(across, _ACROSS) | best(across.T, _ACROSS).T
+        within = least(np.where(self.same, self.day.legs, np.inf), _WITHIN)
+        across = np.where(self.onward, self.day.legs, np.inf)
+        return within | least(across, _ACROSS) | least(across.T, _ACROSS).T
 
     def features(self, i: IntArray, j: IntArray) -> Features:
         """For arcs between stops."""
@@ -103,8 +103,8 @@ class ZonePlan:
         yield "zones.same_length", same * np.log1p(legs)
         yield "zones.next_length", onward * np.log1p(legs)
         yield "zones.detour", ~same * np.log1p(legs - day.gap[a, b])
-        rank = ranks(np.where(self.same, day.legs, np.inf))
-        yield "zones.rank_within", same * (np.log1p(rank[i, j]) + np.log1p(rank[j, i]))
+        rank = np.log1p(ranks(np.where(self.same, day.legs, np.inf), i, j))
+        yield "zones.rank_within", same * (rank + rank[reverses(j)])
 
         # A zone is entered on the side of the one before it, and left on the side of the next.
         for name, other, (leaving, staying) in (

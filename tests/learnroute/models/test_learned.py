@@ -9,7 +9,7 @@ import pytest
 from benchmarks.company import Company, synthetic_files
 from learnroute import Geography, History, Plan, Settings, learn, propose, synthetic
 from learnroute.domain.period import Period
-from learnroute.models.learned import lessons, training
+from learnroute.models.learned import notebook, training
 from learnroute.rules.limits import usual_limit
 from learnroute.scoring.evaluation import summarise
 from learnroute.storage.cache import FileCache
@@ -27,7 +27,7 @@ def stored(tables, folder):
 
 
 def forget():
-    lessons._examples.clear()
+    notebook._examples.clear()
     training._fits.clear()
 
 
@@ -107,7 +107,7 @@ def test_a_fit_read_back_from_the_cache_gives_the_same_chances(steady, tmp_path)
     first = day.estimate(Settings())
     forget()
     assert np.array_equal(day.estimate(Settings()).cost, first.cost)
-    assert not lessons._examples
+    assert not notebook._examples
 
 
 def test_last_plan_drops_inserts_and_repairs():
