@@ -18,7 +18,7 @@ from learnroute.storage.days import load_history
 from learnroute.storage.fleet import fleet_rows
 from learnroute.storage.folders import Folders
 from learnroute.storage.proposals import load_scores
-from learnroute.storage.store import FORMAT, Snapshot
+from learnroute.storage.store import Snapshot
 from learnroute.storage.tables import KINDS
 
 _OFTEN = 0.2
@@ -60,7 +60,7 @@ def _describe(snapshot: Snapshot) -> dict[str, Any]:
     notes += _capacity_hint(len(overloaded), len(days)) + _notes_on_stops(stops, history)
     notes += [alert.message for alert in drift.alerts(history, load_scores(snapshot)["arc_difference"])]
     return {
-        "format": FORMAT,
+        "format": snapshot.format,
         "rows": {kind: snapshot.rows(kind) for kind in KINDS},
         "days": len(days),
         "first_day": days[0] if days else None,

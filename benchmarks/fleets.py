@@ -58,7 +58,8 @@ def synthetic_day(seed: int) -> Problem:
 
 def by_vroom(problem: Problem, level: int = 5) -> tuple[float, int]:
     """The km of VROOM's plan, and the orders that it leaves out. It minimises metres, on two threads."""
-    places = list(problem.geography.coordinates)
+    depot = problem.geography.depot
+    places = [depot, *problem.geography.other_depots, *problem.stops]
     km = problem.geography.km_between(places, places)
     day = vroom.Input()
     day.set_durations_matrix("car", np.ceil(km * 3600 / SPEED).astype(np.uint32))
@@ -72,8 +73,8 @@ def by_vroom(problem: Problem, level: int = 5) -> tuple[float, int]:
         day.add_vehicle(
             vroom.Vehicle(
                 n,
-                start=places.index(v.start or "hub"),
-                end=None if v.end else places.index(v.start or "hub"),
+                start=places.index(v.start or depot),
+                end=None if v.end else places.index(v.start or depot),
                 capacity=[int(min(v.holds(kind.name), 1e9)) for kind in problem.load_kinds],
                 skills={1} if v.skills else set(),
                 time_window=span(v.earliest, v.shift_end),

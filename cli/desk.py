@@ -15,7 +15,7 @@ _SHORTEST_PASSWORD = 8
 
 def desk(options: Namespace) -> None:
     if find_spec("nicegui") is None:
-        raise InputError("The desk needs further packages. Install them with: pip install 'learnroute[desk]'")
+        raise InputError("The desk needs further packages. In a clone, run: pip install '.[desk]'")
     from learnroute.desk.guard import is_loopback
 
     password = _password(is_needed=bool(options.allow_host) or not is_loopback(options.host))

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from learnroute.planning import learn, propose
     from learnroute.scoring.metrics import arc_difference, route_difference
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Geography",

@@ -78,6 +78,8 @@ def _zones(snapshot: Snapshot, stops: pd.DataFrame, day: dt.date) -> dict[str, s
     def stated(kind: str, dates: list[dt.date]) -> pd.DataFrame:
         return snapshot.table(kind, dates if snapshot.has(kind, "zone") else [], ["date", "stop", "zone"]).dropna()
 
+    if not any(snapshot.has(kind, "zone") for kind in ("routes", "orders", "stops")):
+        return {}
     earlier = [stated(kind, [d for d in snapshot.dates(kind) if d < day]) for kind in ("routes", "orders")]
     today = stated("orders" if day in snapshot.dates("orders") else "routes", [day])
     rows = pd.concat([pd.concat(earlier).sort_values("date", kind="stable"), stops[["stop", "zone"]].dropna(), today])

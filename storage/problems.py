@@ -116,10 +116,10 @@ def _strangers(snapshot: Snapshot, day: dt.date, orders: pd.DataFrame, history: 
     stops = snapshot.table("stops", None, ["stop", "depot"])
     if stops["depot"].eq(True).all():
         return {}
-    unknown = orders["stop"][~orders["stop"].isin(stops["stop"]) & ~orders["stop"].isin(history.stop_ids)]
-    if len(unknown):
-        driven = snapshot.table("routes", [day], ["date", "stop"])["stop"]
-        unknown = unknown[~unknown.isin(driven)]
+    listed = set(stops["stop"].tolist())
+    if unknown := [stop for stop in orders["stop"].tolist() if stop not in listed]:
+        driven = {*history.stop_ids, *snapshot.table("routes", [day], ["date", "stop"])["stop"]}
+        unknown = [stop for stop in unknown if stop not in driven]
     return {stop: f'Stop "{stop}" is unknown. Correct it, or add it to the stops table.' for stop in unknown}
 
 

@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -18,6 +19,9 @@ from learnroute.storage.tables import KINDS, to_pandas
 FORMAT = 2
 FILES = "_files/"
 """Holds every file that is current or that `undo` may need. A table's own folder mirrors the current ones."""
+
+_MANY_ROWS = 20_000
+"""With fewer, handing the columns to threads takes longer than reading them."""
 
 Group: TypeAlias = tuple[int, int] | None
 """The weekday and the year that a file holds, or None for a table that is not one of dates."""
@@ -64,9 +68,8 @@ class Snapshot:
         self, kind: str, dates: Sequence[dt.date] | None = None, columns: Sequence[str] | None = None
     ) -> pd.DataFrame:
         """A table, or its rows for some dates, in order of date. Only the files that hold them are read."""
-        schema = KINDS[kind].schema
         wanted = None if dates is None else set(dates)
-        pieces = [schema.empty_table().select(columns or schema.names)]
+        pieces = [_no_rows(kind).select(columns or KINDS[kind].schema.names)]
         for part in self.parts.get(kind, ()):
             if wanted is None or wanted.issuperset(part.dates):
                 pieces.append(self.load(kind, part, columns))
@@ -80,7 +83,7 @@ class Snapshot:
         """Columns that the file's format did not have yet are null."""
         schema = pa.schema([KINDS[kind].schema.field(name) for name in columns or KINDS[kind].schema.names])
         wanted = [name for name in schema.names if name in part.filled or not part.filled]
-        stored = pq.ParquetFile(pa.BufferReader(self.content(part.path))).read(wanted)
+        stored = pq.ParquetFile(pa.BufferReader(self.content(part.path))).read(wanted, use_threads=part.rows > _MANY_ROWS)
         found = (stored[f.name] if f.name in stored.column_names else pa.nulls(part.rows, f.type) for f in schema)
         return pa.Table.from_arrays(list(found), schema=schema)
 
@@ -90,6 +93,11 @@ class Snapshot:
         if checksum(content) not in path:
             raise ServiceError(f"The store's file {name} is damaged. Restore it from a backup.")
         return content
+
+
+@cache
+def _no_rows(kind: str) -> pa.Table:
+    return KINDS[kind].schema.empty_table()
 
 
 def checksum(content: bytes) -> str:

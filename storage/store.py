@@ -6,6 +6,7 @@ when that file appears, or not at all. docs/store.md describes the format.
 
 import datetime as dt
 import json
+import logging
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,6 +21,8 @@ from learnroute.storage.snapshot import FILES, FORMAT, Part, Parts, Snapshot, ch
 from learnroute.storage.tables import KINDS
 
 __all__ = ["FORMAT", "Snapshot", "Store"]
+
+logger = logging.getLogger(__name__)
 
 _ATTEMPTS = 10
 _COMMIT = re.compile(r"_commits/\d{10}\.json")
@@ -126,7 +129,8 @@ class Store:
             return self._publish(snapshot, {}, [], None)
         if snapshot.format < FORMAT:
             entry = Entry("upgrade", f"Upgraded the store from format {snapshot.format} to {FORMAT}.")
-            return self._publish(snapshot, write_again(snapshot), [], entry)
+            snapshot = self._publish(snapshot, write_again(snapshot), [], entry)
+            logger.info("%s Earlier releases can no longer open it.", entry.what)
         return snapshot
 
     def _publish(self, previous: Snapshot, parts: Parts, log: list[Entry], entry: Entry | None) -> Snapshot:

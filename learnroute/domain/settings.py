@@ -46,7 +46,7 @@ class Settings(BaseModel):
     )
     seed: int = Field(default=0, ge=0, lt=2**31, description="the same inputs and seed give the same plan")
     iterations: int | None = Field(default=None, ge=1, description="PyVRP's effort (default: scaled to the day)")
-    time_limit: float | None = Field(default=None, gt=0, description="most seconds that the solver spends on a day")
+    time_limit: float | None = Field(default=None, gt=0, description="most seconds for each search of a day")
 
     def __init__(self, **values: Any) -> None:
         try:

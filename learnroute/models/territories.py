@@ -24,7 +24,7 @@ _PERSISTENT = 0.8
 _NEIGHBOURS = 5
 _ZONE, _AROUND, _ANYONE = 0.3, 0.1, 0.02
 """What a visit to the zone, the nearest stops together, and chance count for, beside a visit to the stop itself."""
-_STRANGER = 1.2
+_STRANGER = 4.0
 """The most that a stop can cost a vehicle."""
 
 

@@ -30,7 +30,7 @@ _FIRST_DESCENT = 200  # iterations
 _FIRST_EFFORT = 0.5  # iterations for each stop
 _ROUNDS_A_STAGE = 8
 """Each stage has parts twice as large, and searches twice as hard. A plan must be valid after the first."""
-_LATELY, _WORTH_GOING_ON = 3, 0.02
+_LATELY, _WORTH_GOING_ON = 3, 0.06
 """A search from habits ends when this many rounds have made less than this share of its whole gain.
 
 Edits stop falling long before that. Km go on falling, so a search that has no habits to start from uses all its effort.

@@ -131,3 +131,11 @@ def test_a_store_of_format_1_opens_whole(cli, home):
     shutil.copytree(kept / "store", home / "store")
     for kind in ("stops", "routes", "orders", "fleet", "distances", "proposals"):
         assert cli("export", kind).out == (kept / f"{kind}.csv").read_text()
+
+
+def test_a_store_stays_in_format_1_until_a_command_writes_and_says_so(cli, home):
+    kept = Path(__file__).parent / "stores" / "format-1"
+    shutil.copytree(kept / "store", home / "store")
+    assert cli("status", "--json").json["format"] == 1
+    assert "Upgraded the store from format 1 to 2" in cli("ingest", kept / "stops.csv").err
+    assert cli("status", "--json").json["format"] == 2

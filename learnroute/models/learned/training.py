@@ -113,5 +113,7 @@ def _sketch(chances: Chances, n_routes: int) -> tuple[list[int], list[int]]:
 
 
 def _latest_days(stops_a_day: IntArray, enough: int, warm_up: int) -> range:
-    usable = range(warm_up, len(stops_a_day))[-TRAINING_DAYS:]
-    return usable[-max(int((stops_a_day[::-1].cumsum() <= enough).sum()), _LEAST_DAYS) :]
+    """As many as hold `enough` visits. Large days may hold twice that, to make up a week; calibration needs two."""
+    usable, visits_since = range(warm_up, len(stops_a_day))[-TRAINING_DAYS:], stops_a_day[::-1].cumsum()
+    wanted, affordable = (int((visits_since <= visits).sum()) for visits in (enough, 2 * enough))
+    return usable[-max(wanted, min(affordable, _LEAST_DAYS), 2) :]
