@@ -17,7 +17,7 @@ from learnroute.api.day import load_day
 from learnroute.storage.folders import Folders
 
 ROUNDS = 5
-COMPANY_DAY, WEEK = dt.date(2024, 8, 22), dt.timedelta(7)
+COMPANY_DAY, WEEK = dt.date(2024, 8, 15), dt.timedelta(7)
 THOUSAND = replace(LARGE, days=109)
 LARGEST = replace(THOUSAND, customers=48_500, stops_a_day=4_850)
 LAST_WEEK = [THOUSAND.next_day - dt.timedelta(n) for n in range(7, 0, -1)]

@@ -8,6 +8,7 @@ from learnroute.reading.cells.times import is_time
 from learnroute.reading.cells.units import load_unit
 from learnroute.reading.columns import LOADS, REQUIRED, Holds, holding
 from learnroute.reading.table import COORDINATES
+from learnroute.reports.csv_text import inert, to_csv
 from learnroute.storage.tables import KINDS
 
 
@@ -50,15 +51,6 @@ def _with_kinds_of_load(rows: pd.DataFrame, with_units: bool) -> pd.DataFrame:
         ]
         columns |= dict(pd.DataFrame(amounts, rows.index).items())
     return pd.DataFrame(columns)
-
-
-def to_csv(cells: pd.DataFrame) -> str:
-    return str(cells.to_csv(index=False, lineterminator="\n"))
-
-
-def inert(text: str) -> str:
-    """Text that no spreadsheet takes for a formula. Our reader undoes this."""
-    return f"'{text}" if values.FORMULA.match(text) else text
 
 
 def _written(name: str, column: pd.Series) -> pd.Series:

@@ -12,7 +12,7 @@ from learnroute.domain.outcome import Outcome
 from learnroute.domain.preferences import Preferences
 from learnroute.domain.proposal import Sheet
 from learnroute.domain.wording import clock
-from learnroute.reports.canonical import inert, to_csv
+from learnroute.reports.csv_text import inert, to_csv
 from learnroute.reports.report import DayReport
 from learnroute.scoring.evaluation import Standing
 

@@ -10,7 +10,7 @@ import xlsxwriter
 from learnroute.domain.proposal import UNSURE
 from learnroute.domain.visit import Visit
 from learnroute.domain.wording import clock, number
-from learnroute.reports.canonical import inert, to_csv
+from learnroute.reports.csv_text import inert, to_csv
 from learnroute.reports.report import DayReport
 
 

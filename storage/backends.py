@@ -7,8 +7,6 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from pathlib import Path
 from typing import Protocol
 
-import fsspec
-
 from learnroute.domain.errors import InputError, ServiceError
 from learnroute.storage.files import locked, write_atomically
 
@@ -92,6 +90,8 @@ class Bucket:
     GRACE_SECONDS = 24 * 3600
 
     def __init__(self, url: str) -> None:
+        import fsspec  # which a store in a folder need not wait for
+
         self.url = url
         try:
             self.fs, root = fsspec.url_to_fs(url, use_listings_cache=False)

@@ -38,7 +38,8 @@ class FileCache:
 
     def get(self, key: str) -> bytes | None:
         try:
-            content = zlib.decompress(self._file(key).read_bytes())
+            stored = self._file(key).read_bytes()
+            content = zlib.decompress(stored, bufsize=len(stored))
             self._file(key).touch()
         except (OSError, zlib.error):
             return None

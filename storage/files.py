@@ -17,7 +17,7 @@ def write_atomically(path: Path, content: bytes) -> None:
     """Replace a file in one step. A file that already has this content is left untouched."""
     temporary = path.with_name(f".{uuid.uuid4().hex}{_TEMPORARY}")
     try:
-        if path.is_file() and path.read_bytes() == content:
+        if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
             return
         path.parent.mkdir(parents=True, exist_ok=True)
         with temporary.open("wb") as file:

@@ -83,7 +83,9 @@ class Snapshot:
         """Columns that the file's format did not have yet are null."""
         schema = pa.schema([KINDS[kind].schema.field(name) for name in columns or KINDS[kind].schema.names])
         wanted = [name for name in schema.names if name in part.filled or not part.filled]
-        stored = pq.ParquetFile(pa.BufferReader(self.content(part.path))).read(wanted, use_threads=part.rows > _MANY_ROWS)
+        stored = pq.ParquetFile(pa.BufferReader(self.content(part.path))).read(
+            wanted, use_threads=part.rows > _MANY_ROWS
+        )
         found = (stored[f.name] if f.name in stored.column_names else pa.nulls(part.rows, f.type) for f in schema)
         return pa.Table.from_arrays(list(found), schema=schema)
 

@@ -1,6 +1,7 @@
 """From the chances of arcs to their costs, and to an order of zones."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -27,17 +28,19 @@ class Judgement:
     def of(cls, eve: Eve, problem: Problem, chances: Chances, zones: ZonePlan | None) -> Self:
         return cls(chances, zones.stop_tours() if zones else carry_over(problem, eve.past.like_days))
 
-    def cost(self, problem: Problem, beta: float = 1) -> FloatArray:
-        return distance.trade_off(self.chances.matrix(habit_cost), problem, beta)
+    def cost(self, problem: Problem, beta: float = 1, *, is_grouped: bool = False) -> FloatArray:
+        """If territories group the stops, the arcs are left to order them, and come closer to counting edits."""
+        costs = self.chances.matrix(partial(habit_cost, root=2) if is_grouped else habit_cost)
+        return distance.trade_off(costs, problem, beta)
 
 
-def habit_cost(chance: FloatArray) -> FloatArray:
-    """4(1 − p^¼), between −log p and 1 − p.
+def habit_cost(chance: FloatArray, root: int = 4) -> FloatArray:
+    """r(1 − p^(1/r)), between −log p and 1 − p.
 
     Under −log p, a repair for capacity gives up several sure arcs to avoid one unlikely arc. 1 − p counts the expected
     edits exactly, but cannot tell an unlikely arc from an absurd one, and so groups stops worse.
     """
-    return np.asarray(4 * (1 - chance**0.25))
+    return np.asarray(root * (1 - chance ** (1 / root)))
 
 
 def plan_zones(eve: Eve, day: ZonedDay, chances: Chances, iterations: int) -> ZonePlan:

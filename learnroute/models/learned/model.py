@@ -33,14 +33,13 @@ def estimate(problem: Problem, past: Past, settings: Settings) -> Preferences:
     record = Record.of(approach, past.all_days.latest(MEMORY_DAYS), problem.stops, problem.geography)
     eve = Eve(record, problem.date)
     judgement = _round_by_round(fit, eve, problem, rounds) if rounds and approach.zones else fit.judge(eve, problem)
-    cost, probability = judgement.cost(problem, settings.beta), distance.as_shares(judgement.chances.matrix())
     confidence = judgement.chances.matrix(fit.confidence)
     recent_plans = precedents(problem, eve.past, confidence) if approach.stops and not rounds else []
     claims = {} if rounds else territories.costs(problem, record.history, record.zoning, weekdays=approach.weekdays)
     return Preferences(
         stops=problem.labels,
-        probability=probability,
-        cost=cost,
+        probability=distance.as_shares(judgement.chances.matrix()),
+        cost=judgement.cost(problem, settings.beta, is_grouped=bool(claims) and not approach.zones),
         confidence=confidence,
         start=judgement.start,
         precedents=[(plan, settings.beta * weight) for plan, weight in recent_plans],

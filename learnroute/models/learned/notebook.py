@@ -33,14 +33,16 @@ def _dump(examples: dict[str, Example]) -> bytes:
     days, file = [example.candidates for example in examples.values()], io.BytesIO()
     sizes = [(len(day.start), day.n_routes[0]) for day in days]
     arcs = np.hstack([(e.candidates.start, e.candidates.end, e.driven) for e in examples.values()])
-    for array in (list(examples), days[0].names, sizes, arcs, np.concatenate([day.values.ravel() for day in days])):
+    for array in (list(examples), days[0].names, sizes, arcs.astype(np.int32)):
         np.save(file, np.asarray(array))
-    return file.getvalue()
+    # The features are nearly all of it, and each copy of them would show in the wait.
+    return b"".join([file.getvalue(), *(day.values.ravel().data for day in days)])
 
 
 def _load(content: bytes) -> dict[str, Example | None]:
     file = io.BytesIO(content)
-    keys, names, sizes, arcs, values = (np.load(file) for _ in range(5))
+    keys, names, sizes, arcs = (np.load(file) for _ in range(4))
+    arcs, values = arcs.astype(np.int64), np.frombuffer(content, np.float32, offset=file.tell())
     ends = sizes[:-1, 0].cumsum()
     days = zip(keys.tolist(), sizes[:, 1], np.hsplit(arcs, ends), np.split(values, len(names) * ends), strict=True)
     return {

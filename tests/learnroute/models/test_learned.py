@@ -10,6 +10,7 @@ from benchmarks.company import Company, synthetic_files
 from learnroute import Geography, History, Plan, Settings, learn, propose, synthetic
 from learnroute.domain.period import Period
 from learnroute.models.learned import notebook, training
+from learnroute.models.learned.lessons import Lesson
 from learnroute.rules.limits import usual_limit
 from learnroute.scoring.evaluation import summarise
 from learnroute.storage.cache import FileCache
@@ -108,6 +109,22 @@ def test_a_fit_read_back_from_the_cache_gives_the_same_chances(steady, tmp_path)
     forget()
     assert np.array_equal(day.estimate(Settings()).cost, first.cost)
     assert not notebook._examples
+
+
+def test_next_weeks_fit_works_out_only_the_new_days_and_is_the_same(steady, tmp_path, monkeypatch):
+    cache, made, original = FileCache(tmp_path / "cache"), [], Lesson.stop_example
+    before, day = (steady.day(steady.dates[n])[0] for n in (-8, -1))
+    forget()
+    afresh = day.estimate(Settings())
+    forget()
+    replace(before, cache=cache).estimate(Settings())
+    forget()
+    monkeypatch.setattr(Lesson, "stop_example", lambda lesson: made.append(lesson.eve.date) or original(lesson))
+    places = day.problem.geography
+    newcomer = replace(day.problem, geography=replace(places, coordinates={**places.coordinates, "new": (1.0, 2.0)}))
+    assert np.array_equal(replace(day, problem=newcomer, cache=cache).estimate(Settings()).cost, afresh.cost)
+    monday = day.problem.date - dt.timedelta(day.problem.date.weekday())
+    assert made == [date for date in steady.dates if monday - dt.timedelta(7) <= date < monday]
 
 
 def test_last_plan_drops_inserts_and_repairs():
