@@ -10,6 +10,7 @@ import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import httpx
 import numpy as np
 import pytest
 
@@ -86,6 +87,21 @@ def wait_until(condition, seconds=120):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.1)
     return value
+
+
+class _Patient(httpx.HTTPTransport):
+    def handle_request(self, request):
+        deadline = time.monotonic() + 120
+        while (response := super().handle_request(request)).status_code == 503 and time.monotonic() < deadline:
+            response.close()
+            time.sleep(0.2)
+        assert response.status_code < 400, (response.status_code, response.read())
+        return response
+
+
+def prefect_api(url):
+    """Asks again after a 503, as Prefect's own client does. That is the server's answer while SQLite is busy."""
+    return httpx.Client(base_url=url, timeout=60, transport=_Patient())
 
 
 def answers(url):

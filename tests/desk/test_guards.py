@@ -163,4 +163,4 @@ def test_a_port_that_is_taken_is_named(cli):
 
 def test_without_the_extra_it_says_how_to_install_it(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "nicegui", None)
-    assert "pip install 'learnroute[desk]'" in cli("desk", code=2).err
+    assert "pip install '.[desk]'" in cli("desk", code=2).err

@@ -25,6 +25,7 @@ from tests.cases import (
     mlflow_runs,
     orders_csv,
     own_environment,
+    prefect_api,
     routes_csv,
     running,
     wait_until,
@@ -154,7 +155,7 @@ def test_the_services_work_together_on_postgresql_and_behind_a_proxy(
             for name in stage:
                 wait_until_healthy(name)
         environment = native("scheduler")["environment"]
-        with httpx.Client(base_url=environment["PREFECT_API_URL"]) as api:
+        with prefect_api(environment["PREFECT_API_URL"]) as api:
             (nightly,) = (found for found in api.post("/deployments/filter").json() if "nightly" in found["entrypoint"])
             assert (
                 nightly["schedules"][0]["schedule"].items()

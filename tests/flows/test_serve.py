@@ -3,7 +3,6 @@ import signal
 import subprocess
 from zoneinfo import ZoneInfo
 
-import httpx
 import pytest
 
 from learnroute.flows.server import free_port
@@ -17,6 +16,7 @@ from tests.cases import (
     needs_proc,
     orders_csv,
     own_environment,
+    prefect_api,
     processes_in,
     routes_csv,
     running,
@@ -35,7 +35,7 @@ def test_the_schedule_fires_a_backfill_can_be_started_and_stopping_leaves_nothin
     cli("ingest", write("s.csv", STOPS), write("f.csv", FLEET), write("r.csv", routes_csv(days_before(8))))
     settled(write("home/inbox/orders.csv", orders_csv(days)))
     port = free_port()
-    api = httpx.Client(base_url=f"http://127.0.0.1:{port}/api")
+    api = prefect_api(f"http://127.0.0.1:{port}/api")
     command = [LEARNROUTE, "serve", "--cron", "* * * * *", "--timezone", ZONE, "--port", port]
     with running(command, tmp_path / "log", env=own_environment(PREFECT_RUNNER_POLL_FREQUENCY="2")) as serve, api:
         wait_until(lambda: answers(f"{api.base_url}health"))

@@ -5,7 +5,6 @@ import signal
 import socket
 from contextlib import contextmanager
 
-import httpx
 import pytest
 
 from learnroute.flows.server import free_port
@@ -19,6 +18,7 @@ from tests.cases import (
     needs_proc,
     orders_csv,
     own_environment,
+    prefect_api,
     processes_in,
     routes_csv,
     running,
@@ -58,7 +58,7 @@ def serve(cli, write, prefect, tmp_path):
         command = [LEARNROUTE, "serve", "--cron", "0 0 29 2 *", "--home", home]
         with (
             running(command, tmp_path / "log", env=environment) as process,
-            httpx.Client(base_url=prefect, timeout=60) as api,
+            prefect_api(prefect) as api,
         ):
             yield Serve(process, api)
 

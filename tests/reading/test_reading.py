@@ -348,3 +348,13 @@ def test_limits(cli, write, tmp_path):
         "stops.csv": "5,000 stops",
     }.items():
         assert re.search(f"{name}.*{what}", cli("ingest", name, code=2).err)
+
+
+def test_names_that_differ_in_a_full_stop_stay_apart_with_one_warning(cli, write):
+    cli("ingest", write("routes.csv", "date,vehicle,sequence,stop\n2025-05-19,Van,1,Acme Ltd.\n"))
+    later = write("routes.csv", "date,vehicle,sequence,stop\n2025-05-20,van.,1,Acme Ltd\n")
+    said = cli("ingest", later).err
+    assert 'stop "Acme Ltd." and "Acme Ltd" apart' in said
+    assert 'vehicle "van." and "Van" apart' in said
+    assert "2025-05-20,van.,1,Acme Ltd\n" in cli("export", "routes").out
+    assert "full stop" not in cli("ingest", later).err
