@@ -287,6 +287,7 @@ FIELDS = {
             Holds.SPAN,
             names="time window,delivery window,tw",
             loosely="time windows,arrival window,service window,slot,time slot,delivery slot,opening hours,open,hours,"
+            "between,deliver between,collect between,arrive between,visit between,"
             "delivery hours,delivery time,time,eta,venster,tijdvenster,venstertijd,tijdvak,levertijd,tijd,"
             "openingstijden,zeitfenster,lieferfenster,lieferzeit,zeit,uhrzeit,offnungszeiten,creneau,creneau horaire,"
             "creneau de livraison,plage horaire,fenetre,horaire,horaires,heure,ventana,ventana horaria,franja,"

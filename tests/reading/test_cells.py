@@ -31,6 +31,11 @@ def test_a_window_in_one_cell(check, cell, expected):
     assert check(f"date,stop,Time window / {D},a,{cell}").rows == [f"{D},a,{expected}"]
 
 
+@pytest.mark.parametrize("header", ["Between", "Deliver between", "Collect between"])
+def test_a_window_may_be_headed_between(check, header):
+    assert check(f"date,stop,{header} / {D},a,6:00 - 7:00").rows == [f"{D},a,06:00,07:00"]
+
+
 @pytest.mark.parametrize("ends", ["From,Until", "Van,Tot", "Von,Bis", "Desde,Hasta", "Delivery from,Delivery until"])
 def test_the_ends_of_a_window_or_a_shift(check, ends):
     assert check(f"date,stop,{ends} / {D},a,23:00,1:00").rows == [f"{D},a,23:00,25:00"]
