@@ -4,7 +4,8 @@ import multiprocessing
 import os
 import signal
 import threading
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from prefect.task_runners import ProcessPoolTaskRunner, ThreadPoolTaskRunner
@@ -24,8 +25,13 @@ def task_runner(workers: int, dask: str | None, most_stops: int) -> AbstractCont
     return processes(workers)
 
 
-def processes(workers: int) -> AbstractContextManager[Any]:
-    return ProcessPoolTaskRunner(workers, initializer=_end_with_parent)
+@contextmanager
+def processes(workers: int) -> Iterator[Any]:
+    with ProcessPoolTaskRunner(workers, initializer=_end_with_parent) as runner:
+        # A worker that is killed while it logs keeps the lock of Prefect's queue, for which our exit would then wait.
+        if messages := getattr(runner, "_subprocess_message_queue", None):
+            messages.cancel_join_thread()
+        yield runner
 
 
 def _end_with_parent() -> None:

@@ -113,6 +113,15 @@ def test_the_days_of_a_killed_worker_run_again_and_only_one_that_keeps_failing_i
     assert not (home / "kill-2025-01-07").exists()
 
 
+def test_a_lock_that_a_killed_worker_kept_does_not_hold_up_the_exit():
+    program = """if True:
+        from learnroute.flows.runners import processes
+        with processes(1) as runner:
+            runner._subprocess_message_queue._wlock.acquire()
+    """
+    assert subprocess.run([sys.executable, "-c", program], timeout=180).returncode == 0
+
+
 @pytest.fixture(scope="module")
 def bucket(tmp_path_factory):
     port = free_port()
