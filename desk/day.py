@@ -15,7 +15,7 @@ from learnroute.api.drafts.board import Place
 from learnroute.api.drafts.calendar import Calendar
 from learnroute.api.drafts.late_changes import Point
 from learnroute.api.drafts.sitting import Sitting, look
-from learnroute.desk.frame import Desk, Page, box, heading, icon_button, say, short_day
+from learnroute.desk.frame import Desk, Page, Part, box, heading, icon_button, say, short_day
 from learnroute.desk.panel import Panel, doubts
 from learnroute.desk.scene import Lists, Map, Scene, Timeline, title
 from learnroute.domain.errors import InputError, ServiceError
@@ -52,7 +52,6 @@ class DayPage(Page):
         """Held while the store is read or changed, so that the planner's own change is never reported as news."""
         self._scene = Scene(desk.configuration.tiles)
         self._trouble: str | None = None
-        self._banners_shown: object = None
         ui.page_title(f"{short_day(date)} · learnroute")
         self._lay_out()
 
@@ -68,7 +67,7 @@ class DayPage(Page):
 
     def _lay_out(self) -> None:
         with self.header:
-            self._days = box("days")
+            self._days = Part().classes("days")
             self._state = ui.label().classes("state")
             box("grow")
             icon_button("keyboard", "Keyboard (?)", self.command("help")).classes("with-keyboard")
@@ -76,9 +75,9 @@ class DayPage(Page):
         with box("day", "main") as self._main:
             self._lay_out_tools()
             with box("banners"):
-                self._banners, self.progress = box(), box()
+                self._banners, self.progress = Part(), box()
             self._lists, self.map, _ = Lists(), Map(), Timeline()
-            self._panel = box("panel", "aside")
+            self._panel = Part("aside").classes("panel")
         with box("nothing") as self._nothing:
             ui.spinner(size="28px")
             ui.label("Opening the day…")
@@ -114,6 +113,9 @@ class DayPage(Page):
     async def _list_days(self) -> None:
         calendar = await asyncio.to_thread(self.desk.folders.store.read, Calendar.of)
         dates = sorted({*calendar.dates[-_DAYS_LISTED:], self.date})
+        labels = {str(date): f"{short_day(date)} · {calendar.state(date)}" for date in reversed(dates)}
+        if not self._days.is_news(labels):
+            return
         at = dates.index(self.date)
 
         def go(date: object) -> None:
@@ -121,7 +123,6 @@ class DayPage(Page):
 
         with self._days.clear():
             icon_button("chevron_left", "The day before", lambda: go(dates[at - 1])).set_enabled(at > 0)
-            labels = {str(date): f"{short_day(date)} · {calendar.state(date)}" for date in reversed(dates)}
             chooser = ui.select(labels, value=str(self.date), on_change=lambda event: go(event.value))
             chooser.props(f'options-dense aria-label=Day display-value="{short_day(self.date)}"')
             icon_button("chevron_right", "The day after", lambda: go(dates[at + 1])).set_enabled(at < len(dates) - 1)
@@ -189,8 +190,15 @@ class DayPage(Page):
         moved = editing.differing(sitting.runs, runs) if self.preview else ()
         changes = self._scene.changes(board, runs, moved)
         self._lists.run_method("receive", changes | {"busy": self.is_busy or not board.stored})
+        self._show_panel(sitting, runs)
+        self._show_tools(sitting, runs)
+        self._show_banners(sitting)
 
-        calls, panel = sitting.calls(self.selected, runs), Panel(board, runs, self.command, self._scene.colours)
+    def _show_panel(self, sitting: Sitting, runs: Runs) -> None:
+        board, calls = sitting.board, sitting.calls(self.selected, runs)
+        if not self._panel.is_news((board, runs, calls, self.is_busy)):
+            return
+        panel = Panel(board, runs, self.command, self._scene.colours)
         self.places = board.other_places(runs, calls[0]) if len(calls) == 1 and not self.is_busy else []
         with self._panel.clear():
             if calls:
@@ -198,8 +206,6 @@ class DayPage(Page):
             else:
                 panel.attention()
         self._panel.classes(**{"add" if self.is_busy else "remove": "busy"})
-        self._show_tools(sitting, runs)
-        self._show_banners(sitting)
 
     def _show_tools(self, sitting: Sitting, runs: Runs) -> None:
         board, draft = sitting.board, sitting.draft
@@ -226,20 +232,21 @@ class DayPage(Page):
         self._state.classes(replace="state good" if is_approved else "state")
 
     def _show_banners(self, sitting: Sitting) -> None:
-        state = (self.preview, sitting.has_rival, sitting.board, self.is_planning)
-        if state == self._banners_shown:
+        stored = sitting.board.stored
+        waiting = len(sitting.board.demands) if stored is None and not self.is_planning else None
+        rival = stored.source if stored and sitting.has_rival else None
+        if not self._banners.is_news((self.preview, sitting.board) if self.preview else (waiting, rival)):
             return
-        self._banners_shown, stored = state, sitting.board.stored
         with self._banners.clear():
             if self.preview:
                 self._show_preview(sitting, self.preview)
-            elif stored is None and not self.is_planning:
+            elif waiting is not None:
                 with box("banner"):
-                    ui.label(f"This day has {count(len(sitting.board.demands), 'order')} and no plan yet.")
+                    ui.label(f"This day has {count(waiting, 'order')} and no plan yet.")
                     ui.button("Plan this day", icon="auto_fix_high", on_click=self.command("replan"))
-            elif stored and sitting.has_rival:
+            elif rival:
                 with box("banner caution").props("role=alert"):
-                    ui.label(f"Since this draft began, another plan was stored for the day: {stored.source}.")
+                    ui.label(f"Since this draft began, another plan was stored for the day: {rival}.")
                     ui.button("Keep my draft", on_click=self.command("settle", keep_draft=True)).props("outline")
                     ui.button("Take that plan", on_click=self.command("settle", keep_draft=False)).props("outline")
 

@@ -97,6 +97,17 @@ class Page:
             self._job.cancel()
 
 
+class Part(ui.element):
+    """A box that is filled anew only when it must be, because a click on a button that is being replaced is lost."""
+
+    _shown: object = None
+
+    def is_news(self, state: object) -> bool:
+        """Whether `state`, which is all that its contents depend on, has changed since the last call."""
+        is_news, self._shown = state != self._shown, state
+        return is_news
+
+
 def box(classes: str = "", tag: str = "div") -> ui.element:
     return ui.element(tag).classes(classes)
 

@@ -34,6 +34,14 @@ class Tab:
         dialogs = self.page.get_by_role("dialog")
         (dialogs if dialogs.count() else self.page).get_by_role("button", name=name).first.click()
 
+    @contextmanager
+    def clicking(self, name):
+        """A slow click: the button goes down before the block, and up after it."""
+        self.page.get_by_role("button", name=name).first.hover()
+        self.page.mouse.down()
+        yield
+        self.page.mouse.up()
+
     def sees(self, text):
         self.page.get_by_text(text).first.wait_for()
 
@@ -59,7 +67,7 @@ class Tab:
         try:
             wait_until(is_so, 30)
         finally:
-            assert seen == lists
+            assert seen == lists, f"The page shows {seen}"
 
     def drag(self, start, end):
         """From one element or point to the upper left part of another."""

@@ -1,5 +1,6 @@
 """The day's page in Chromium: keys, map, touch, tabs, restarts, nights and long solves."""
 
+import datetime as dt
 import http.server
 import threading
 
@@ -8,7 +9,7 @@ import pytest
 from learnroute.api import Workspace
 from learnroute.flows.server import free_port
 from tests.api.desk_cases import Office, uploads
-from tests.cases import DAY, wait_until
+from tests.cases import DAY, orders_csv, wait_until
 from tests.desk.serving import QUICK, browsing, serving, spot
 
 pytestmark = pytest.mark.services
@@ -111,6 +112,33 @@ def test_a_finger_drags_a_stop_that_it_holds(open_tab):
         )
         tab.page.wait_for_timeout(500)
     tab.shows(East="a", West="bcd")
+
+
+def test_a_click_is_not_lost_while_the_page_is_brought_up_to_date(open_tab, home):
+    tab = open_tab()
+    tab.row("b").click()
+    with tab.clicking("Reload before"):
+        tab.press("Control+y")
+        tab.sees("There is nothing to redo.")
+    tab.shows(East="a|b", West="cd")
+
+    def rename_a(name):
+        Workspace(home).ingest(*uploads(stops=f"stop,name,x,y\na,{name},3,0\n"))
+        tab.sees(name)
+
+    later = DAY + dt.timedelta(7)
+    Workspace(home).ingest(*uploads(orders=orders_csv([later])))
+    tab = open_tab(f"/day/{later}")
+    with tab.clicking("Plan this day"):
+        rename_a("Bakery")
+    tab.shows(East="ab", West="cd")
+
+    tab = open_tab(f"/day/{later}")
+    tab.page.get_by_label("Day", exact=True).first.click()
+    rename_a("Butcher")
+    tab.page.wait_for_timeout(500)
+    tab.page.get_by_role("option", name="Mon 2 Jun 2025").click(timeout=10_000)
+    tab.page.wait_for_url(f"**/day/{DAY}")
 
 
 def test_two_tabs_follow_each_other_and_an_absent_van_is_shared_out(open_tab, home):
