@@ -1,5 +1,6 @@
 """The planner's page: one HTML file with no scripts and no outside resources."""
 
+from learnroute.dispatch.reasons import mostly_regulars
 from learnroute.domain.plans import Plan
 from learnroute.domain.proposal import Proposal
 from learnroute.reports.changes import changes, counterparts
@@ -15,6 +16,7 @@ def plan_html(report: DayReport) -> bytes:
     canvas = Canvas.of(problem, report.actual, report.lines)
     actual_colours = _matching_colours(report.actual, proposal) if report.actual else []
     legs = [leg for sheet in proposal.sheets for leg in sheet.legs]
+    new = _stops_to_mark_as_new(proposal)
     return render(
         "plan.html",
         report=report,
@@ -24,6 +26,7 @@ def plan_html(report: DayReport) -> bytes:
         vehicles={vehicle.name: vehicle for vehicle in problem.vehicles},
         has_loads=any(any(kind.demands) or any(kind.pickups) for kind in problem.load_kinds),
         n_stops=len(plan.stops),
+        new=new,
         n_legs=len(legs),
         n_unsure=sum(leg.is_unsure for leg in legs),
         earlier_date=same_weekday.dates[-1].item() if earlier else None,
@@ -32,8 +35,13 @@ def plan_html(report: DayReport) -> bytes:
         actual_arcs=report.actual and report.actual.arcs,
         actual_colours=actual_colours,
         canvas=canvas,
-        maps=_maps(report, canvas, actual_colours) if canvas else {},
+        maps=_maps(report, canvas, actual_colours, new) if canvas else {},
     )
+
+
+def _stops_to_mark_as_new(proposal: Proposal) -> set[str]:
+    is_new = {leg.stop: leg.is_new for sheet in proposal.sheets for leg in sheet.legs if leg.stop}
+    return {stop for stop in is_new if is_new[stop]} if mostly_regulars(is_new.values()) else set()
 
 
 def _matching_colours(actual: Plan, proposal: Proposal) -> list[str]:
@@ -46,10 +54,9 @@ def _colours(proposal: Proposal) -> list[str]:
     return [colour(n) for n, sheet in enumerate(proposal.sheets) for _ in sheet.routes]
 
 
-def _maps(report: DayReport, canvas: Canvas, actual_colours: list[str]) -> dict[str, Drawing]:
+def _maps(report: DayReport, canvas: Canvas, actual_colours: list[str], new: set[str]) -> dict[str, Drawing]:
     sheets, plan, actual = report.outcome.proposal.sheets, report.outcome.proposal.plan, report.actual
     problem, colours = report.problem, _colours(report.outcome.proposal)
-    new = {leg.stop for sheet in sheets for leg in sheet.legs if leg.is_new and leg.stop}
     if actual is None:
         unsure = {arc for sheet in sheets for arc, leg in zip(sheet.arcs, sheet.legs, strict=True) if leg.is_unsure}
         return {"proposed": canvas.routes(plan, problem, colours, unsure, new)}

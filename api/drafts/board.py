@@ -13,7 +13,7 @@ from learnroute.api.drafts import editing
 from learnroute.api.nights.reissuing import planners_edits
 from learnroute.api.on_roads import road_lines
 from learnroute.dispatch.familiarity import Crew
-from learnroute.dispatch.reasons import Witness
+from learnroute.dispatch.reasons import Witness, mostly_regulars
 from learnroute.dispatch.sheets import total_km, write_sheet
 from learnroute.domain.arrays import FloatArray
 from learnroute.domain.digest import digest
@@ -156,8 +156,7 @@ class Board:
 
     @cached_property
     def has_regulars(self) -> bool:
-        """Whether most stops have been visited before, so that a new one stands out."""
-        return self.stored is not None and self._witness.is_new.mean() < 0.5
+        return self.stored is not None and mostly_regulars(self._witness.is_new[1:])
 
     def name(self, stop: str | None) -> str:
         return "the depot" if stop is None else self.problem.geography.names.get(stop, stop)

@@ -1,5 +1,6 @@
 """Why a leg was proposed, in a planner's words, and how sure history alone makes it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,11 @@ _CLEAR_TERRITORY = 0.5
 """The runner-up pays at least this share of what a stranger does."""
 _DECAY = 0.5
 _PRIOR_CHANCE, _PRIOR_WEIGHT = 0.3, 0.5
+
+
+def mostly_regulars(is_new: Collection[bool]) -> bool:
+    """Whether most of a day's stops have been visited before. Only then is a new one worth marking."""
+    return 2 * sum(is_new) < len(is_new)
 
 
 class _Record:

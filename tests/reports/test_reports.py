@@ -95,6 +95,16 @@ def test_the_page_of_a_coming_day(hostile, cli, tmp_path, open_page):
     assert page.locator("tr.unsure").count() == page.locator("polyline.marked").count() > 0
 
 
+@pytest.mark.parametrize(("stops", "marked"), [("abx", 1), ("axy", 0)])
+def test_new_stops_are_marked_only_while_they_are_few(cli, write, tmp_path, open_page, stops, marked):
+    places = "stop,x,y,depot\nhub,0,0,true\na,1,0,\nb,2,0,\nx,2,1,\ny,1,1,\n"
+    routes = routes_csv(days_before(1, 7), ["ab"])
+    cli("ingest", write("s.csv", places), write("r.csv", routes), write("o.csv", orders_csv([DAY], stops)))
+    cli("plan", DAY, "--out", "plan.html")
+    page = open_page(tmp_path / "plan.html")
+    assert [page.locator("circle.new").count(), page.locator(".tag", has_text="new stop").count()] == [marked] * 2
+
+
 def test_the_page_of_a_past_day_marks_the_differences(cli, tmp_path, open_page):
     company = synthetic.Company(days=28)
     cli("ingest", synthetic_files(company, tmp_path / "files"))
