@@ -52,9 +52,13 @@ def history(folder: Path):
         report(f"{model}: plan, ten times the history", plan.seconds / plans["tenth", model].seconds, at_most=2)
 
 
+def stored_day(home: Path, date, settings: Settings):
+    return Folders(home).store.read(lambda snapshot: load_day(snapshot, date, [settings]))
+
+
 def warm_start(home: Path, model: str):
     settings = Settings(model=model, time_limit=9.5)
-    day = Folders(home).store.read(lambda snapshot: load_day(snapshot, LARGE.next_day, [settings]))
+    day = stored_day(home, LARGE.next_day, settings)
     problem, preferences = day.problem, day.estimate(settings)
     proposal = day.solve(preferences, settings)
     ours = arc_cost([[problem.nodes[stop] for stop in route.stops] for route in proposal.plan.routes], preferences.cost)

@@ -11,12 +11,10 @@ from statistics import mean, median
 
 from benchmarks.fleets import by_vroom
 from benchmarks.measuring import LEARNROUTE, Run, release_parser, report, run, timed
-from benchmarks.scale import LARGE, generated
+from benchmarks.scale import LARGE, generated, stored_day
 from learnroute import Settings, propose
-from learnroute.api.day import load_day
-from learnroute.storage.folders import Folders
 
-ROUNDS = 5
+ROUNDS = 15
 COMPANY_DAY, WEEK = dt.date(2024, 8, 15), dt.timedelta(7)
 THOUSAND = replace(LARGE, days=109)
 LARGEST = replace(THOUSAND, customers=48_500, stops_a_day=4_850)
@@ -52,7 +50,7 @@ def small_days(new: Planner, old: Planner):
     first, cached, released, new_week = zip(
         *(
             (new.fitting(COMPANY_DAY), new.cached(COMPANY_DAY), old.cached(COMPANY_DAY), new.cached(COMPANY_DAY + WEEK))
-            for _ in range(3 * ROUNDS)
+            for _ in range(ROUNDS)
         ),
         strict=True,
     )
@@ -82,7 +80,7 @@ def largest_day(largest: Planner, thousand: Planner):
 def beside_vroom(home: Path):
     """In memory, as VROOM is. Each search starts afresh, with twice the iterations of the one before."""
     settings = Settings(model="distance", use_vehicles="at-most")
-    day = Folders(home).store.read(lambda snapshot: load_day(snapshot, THOUSAND.next_day, [settings]))
+    day = stored_day(home, THOUSAND.next_day, settings)
     (km, unassigned), seconds = timed(by_vroom, day.problem, level=0)
     if unassigned:
         raise SystemExit(f"The plans cannot be compared: VROOM left out {unassigned}.")

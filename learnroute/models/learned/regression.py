@@ -17,6 +17,7 @@ from learnroute.domain.arrays import BoolArray, FloatArray
 _TOLERANCE = 2e-3
 """The most that the coefficients may be off."""
 _CLOSE_BY = 0.1
+"""While no coefficient has moved by this much, the curvature counts as unchanged."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +48,18 @@ def regress(samples: Sequence[Sample], penalty: float, guess: Sequence[float] | 
             slope += features @ (expit(score) - sample.outcome)
         return float(loss), slope
 
-    known: list[tuple[FloatArray, FloatArray]] = []
+    point, total = np.full_like(penalties, np.inf), np.diag(penalties)
 
     def curvature(weights: FloatArray) -> FloatArray:
         """Most of the work, and it only steers, so single precision does, and so does that of a point close by."""
-        if known and np.abs(weights - known[-1][0]).max() < _CLOSE_BY:
-            return known[-1][1]
-        total = np.diag(penalties)
+        nonlocal point, total
+        if np.abs(weights - point).max() < _CLOSE_BY:
+            return total
+        point, total = weights.copy(), np.diag(penalties)
         for sample in samples:
             chance = expit(weights.astype(np.float32) @ sample.features)
             scaled = sample.features * np.sqrt(chance * (1 - chance))
             total += scaled @ scaled.T
-        known.append((weights.copy(), total))
         return total
 
     options = {"gtol": _TOLERANCE * penalty, "initial_trust_radius": 10}
