@@ -57,9 +57,10 @@ def stored_day(home: Path, date, settings: Settings):
 
 
 def warm_start(home: Path, model: str):
+    """Without territories, so that both searches minimise the same cost."""
     settings = Settings(model=model, time_limit=9.5)
     day = stored_day(home, LARGE.next_day, settings)
-    problem, preferences = day.problem, day.estimate(settings)
+    problem, preferences = day.problem, replace(day.estimate(settings), territories={})
     proposal = day.solve(preferences, settings)
     ours = arc_cost([[problem.nodes[stop] for stop in route.stops] for route in proposal.plan.routes], preferences.cost)
 
