@@ -14,11 +14,11 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from learnroute.api.replays.replay import DayResult, Failure, Replay
+from learnroute.domain.cores import cores
 from learnroute.domain.settings import Settings
 from learnroute.domain.wording import count
 from learnroute.flows.day import replay_day
 from learnroute.flows.runners import processes, task_runner
-from learnroute.solvers.parts import cores
 from learnroute.storage.folders import Folders
 
 log = logging.getLogger(__name__)

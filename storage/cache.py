@@ -13,8 +13,6 @@ from learnroute.domain.errors import ServiceError
 from learnroute.storage.files import write_atomically
 
 KEEP_DAYS = 60
-_LARGE = 4_000_000
-"""Compressing more bytes than this takes longer than it takes to work them out again."""
 _SOURCES = (".py", ".html", ".css")
 
 
@@ -45,11 +43,11 @@ class FileCache:
             return None
         return content
 
-    def put(self, key: str, content: bytes) -> None:
+    def put(self, key: str, content: bytes, *, compress: bool = True) -> None:
         # A Dask worker on another machine has no workspace, and must not get one.
         if self.folder.parent.is_dir():
             with suppress(ServiceError):
-                write_atomically(self._file(key), zlib.compress(content, level=6 if len(content) < _LARGE else 0))
+                write_atomically(self._file(key), zlib.compress(content, level=6 if compress else 0))
 
     def prune(self) -> None:
         for file in filter(Path.is_file, self.folder.glob("*")):

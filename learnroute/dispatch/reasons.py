@@ -1,11 +1,11 @@
 """Why a leg was proposed, in a planner's words, and how sure history alone makes it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from learnroute.domain.arrays import BoolArray
+from learnroute.domain.arrays import BoolArray, FloatArray
 from learnroute.domain.history import History, arcs
 from learnroute.domain.partition import Past
 from learnroute.domain.preferences import Preferences
@@ -31,14 +31,16 @@ class _Record:
         self.present = history.presence(stops)
         start, end, day = arcs(history.nodes(stops)[history.code], history.first, history.day)
         today = (start >= 0) & (end >= 0)
-        self._arcs, self._days = (start * len(self.present) + end)[today], day[today]
+        self._days: dict[tuple[int, int], list[int]] = {}
+        for i, j, when in np.column_stack([start, end, day])[today].tolist():
+            self._days.setdefault((i, j), []).append(when)
 
     def __len__(self) -> int:
         return int(self.present.shape[1])
 
     def driven(self, i: int, j: int) -> BoolArray:
         days = np.zeros(len(self), dtype=bool)
-        days[self._days[self._arcs == i * len(self.present) + j]] = True
+        days[self._days.get((i, j), [])] = True
         return days
 
 
@@ -95,7 +97,7 @@ class Witness:
         lately = past.all_days.latest(OTHER_DAYS)
         self._like, self._other = _Record(like.latest(LIKE_DAYS), stops), _Record(lately, stops)
         self._zones = _ZoneWitness(lately, stops, preferences.zoning) if preferences.zoning else None
-        self._territories = preferences.territories
+        self._owners = _clear_owners(preferences.territories)
         self.is_new = past.all_days.presence(stops).sum(axis=1) == 0
         self.is_new[0] = False
 
@@ -125,10 +127,8 @@ class Witness:
 
     def _territory(self, node: int, vehicle: str) -> str:
         """Whose territory the stop is in, if that is clear."""
-        claims = sorted((cost[node], name) for name, cost in self._territories.items())
-        if len(claims) < 2 or claims[1][0] < _CLEAR_TERRITORY * max(cost for cost, _ in claims) or not claims[1][0]:
+        if (usual := self._owners.get(node)) is None:
             return ""
-        usual = claims[0][1]
         return f"; in {usual}'s territory" if usual == vehicle else f"; taken over from {usual}'s territory"
 
     def _confidence(self, i: int, j: int) -> float:
@@ -136,3 +136,13 @@ class Witness:
         outcomes = self._like.driven(i, j)[self._like.present[i] & self._like.present[j]]
         weights = _DECAY ** np.arange(len(outcomes))[::-1]
         return float((weights @ outcomes + _PRIOR_CHANCE * _PRIOR_WEIGHT) / (weights.sum() + _PRIOR_WEIGHT))
+
+
+def _clear_owners(territories: Mapping[str, FloatArray]) -> dict[int, str]:
+    """By node, the vehicle that pays far less for it than any other."""
+    if len(territories) < 2:
+        return {}
+    names, costs = list(territories), np.array(list(territories.values()))
+    runner_up, owner = np.partition(costs, 1, axis=0)[1], costs.argmin(axis=0)
+    is_clear = (runner_up > 0) & (runner_up >= _CLEAR_TERRITORY * costs.max(axis=0))
+    return {node: names[owner[node]] for node in np.flatnonzero(is_clear).tolist()}

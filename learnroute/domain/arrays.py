@@ -9,6 +9,8 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from learnroute.domain.cores import on_all_cores
+
 FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
@@ -21,20 +23,25 @@ A 0 in a tour is a reload between two trips.
 """
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
-_CELLS_A_BLOCK = 50_000
+_CELLS_A_BLOCK = 200_000
 
 
-def in_blocks(function: Callable[..., NDArray[_Scalar]], *arrays: NDArray[Any], width: int = 0) -> NDArray[_Scalar]:
-    """`function` of some rows of the arrays at a time. It works on `width` cells a row, or as many as they have.
+def blocks(n_rows: int, width: int) -> list[slice]:
+    """The rows of a matrix, a few at a time.
 
     The largest day's matrices have 200 MB each. In blocks, each step on the way stays in the processor's cache.
     """
-    n_rows, step = len(arrays[0]), max(_CELLS_A_BLOCK // max(width, arrays[0][:1].size, 1), 1)
-    first = function(*(array[:step] for array in arrays))
-    if n_rows <= step:
+    step = max(_CELLS_A_BLOCK // max(width, 1), 1)
+    return [slice(row, row + step) for row in range(0, max(n_rows, 1), step)]
+
+
+def in_blocks(function: Callable[..., NDArray[_Scalar]], *arrays: NDArray[Any], width: int = 0) -> NDArray[_Scalar]:
+    """`function` of some rows of the arrays at a time. It works on `width` cells a row, or as many as they have."""
+    top, *rest = blocks(len(arrays[0]), max(width, arrays[0][:1].size))
+    first = function(*(array[top] for array in arrays))
+    if not rest:
         return first
-    whole = np.empty((n_rows, *first.shape[1:]), first.dtype)
-    whole[:step] = first
-    for row in range(step, n_rows, step):
-        whole[row : row + step] = function(*(array[row : row + step] for array in arrays))
+    whole = np.empty((len(arrays[0]), *first.shape[1:]), first.dtype)
+    whole[top] = first
+    on_all_cores(lambda rows: np.copyto(whole[rows], function(*(array[rows] for array in arrays))), rest)
     return whole

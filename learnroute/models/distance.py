@@ -37,11 +37,14 @@ def normalise(log_weights: FloatArray) -> FloatArray:
 
 def as_shares(weights: FloatArray) -> FloatArray:
     """Weights as probabilities over the day's other stops."""
-    shares = weights.copy()
-    np.fill_diagonal(shares, 0)
-    total = shares.sum(axis=1, keepdims=True)
-    shares /= np.where(total > 0, total, 1)
-    return shares
+
+    def of(rows: FloatArray, nodes: IntArray) -> FloatArray:
+        others = rows.copy()
+        others[np.arange(len(nodes)), nodes] = 0
+        total = others.sum(axis=1, keepdims=True)
+        return others / np.where(total > 0, total, 1)
+
+    return in_blocks(of, weights, np.arange(len(weights)))
 
 
 def theta_star(km: FloatArray) -> float:

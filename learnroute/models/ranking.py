@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from learnroute.domain.arrays import BoolArray, FloatArray, IntArray, in_blocks
+from learnroute.domain.arrays import BoolArray, FloatArray, IntArray, blocks, in_blocks
+from learnroute.domain.cores import on_all_cores
 
 
 def least(values: FloatArray, n: int) -> BoolArray:
@@ -10,7 +11,8 @@ def least(values: FloatArray, n: int) -> BoolArray:
     place = min(n, len(values)) - 1
 
     def of(rows: FloatArray, nodes: IntArray) -> BoolArray:
-        others = np.where(nodes[:, None] == np.arange(len(values)), np.inf, rows)
+        others = rows.astype(float)
+        others[np.arange(len(nodes)), nodes] = np.inf
         return np.asarray((others <= np.partition(others, place)[:, [place]]) & (others < np.inf))
 
     return in_blocks(of, values, np.arange(len(values)))
@@ -26,4 +28,8 @@ def best(row: IntArray, scores: FloatArray, n: int) -> BoolArray:
 def ranks(values: FloatArray, row: IntArray, column: IntArray) -> IntArray:
     """For some cells, in order of their rows: how many values of its row are below each."""
     asked = np.split(values[row, column], np.searchsorted(row, np.arange(1, len(values))))
-    return np.concatenate([np.sort(whole).searchsorted(cells) for whole, cells in zip(values, asked, strict=True)])
+
+    def of(rows: slice) -> IntArray:
+        return np.concatenate(list(map(np.searchsorted, np.sort(values[rows]), asked[rows])))
+
+    return np.concatenate(on_all_cores(of, blocks(*values.shape)))

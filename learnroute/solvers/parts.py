@@ -1,21 +1,16 @@
 """Parts of a day that share no vehicle and no order, and so can be solved side by side."""
 
-import os
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from learnroute.domain.arrays import FloatArray, IntArray, Tours
+from learnroute.domain.cores import cores, on_all_cores
 from learnroute.domain.problem import Problem
 from learnroute.domain.settings import Settings
 from learnroute.rules.rules import Rules
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +40,12 @@ def side_by_side(
     parts: Sequence[Part], settings: Settings, solver: Callable[[Part, Rules], Tours]
 ) -> dict[int, list[int]]:
     """The tour of each of the parts' vehicles. A part has the same seed and effort on any number of cores."""
-    threads = min(cores(), len(parts))
     if settings.time_limit:
-        turns = -(-len(parts) // threads)
+        turns = -(-len(parts) // cores())
         settings = settings.model_copy(update={"time_limit": settings.time_limit / turns})
-    with ThreadPoolExecutor(threads) as pool:
-        found = pool.map(lambda part: solver(part, Rules(part.problem, settings)), parts)
-        return {
-            vehicle: part.nodes[tour].tolist()
-            for part, tours in zip(parts, found, strict=True)
-            for vehicle, tour in zip(part.vehicles, tours, strict=True)
-        }
+    found = on_all_cores(lambda part: solver(part, Rules(part.problem, settings)), parts)
+    return {
+        vehicle: part.nodes[tour].tolist()
+        for part, tours in zip(parts, found, strict=True)
+        for vehicle, tour in zip(part.vehicles, tours, strict=True)
+    }

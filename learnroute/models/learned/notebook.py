@@ -1,7 +1,8 @@
 """Examples that were worked out before. A week's fit shares all but seven days with the last one's."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import groupby
 
 import numpy as np
 from cachetools import LRUCache
@@ -9,6 +10,7 @@ from cachetools import LRUCache
 from learnroute.domain.partition import Cache
 from learnroute.models.learned.candidates import Candidates
 from learnroute.models.learned.classifier import Example
+from learnroute.models.learned.lessons import Lesson
 
 _MOST_ARCS = 400_000
 _WORTH_STORING = 14
@@ -17,16 +19,28 @@ _WORTH_STORING = 14
 _examples: LRUCache[str, Example] = LRUCache(_MOST_ARCS, getsizeof=lambda example: min(len(example.driven), _MOST_ARCS))
 
 
-def examples(subject: str, makers: dict[str, Callable[[], Example]], cache: Cache | None) -> list[Example]:
-    """The example of each key, made only if it is neither in memory nor in the cache, which keeps the latest set."""
-    name, found = f"examples-{subject}", {key: _examples.get(key) for key in makers}
-    if cache and not all(found.values()) and (stored := cache.get(name)):
-        found = _load(stored) | {key: example for key, example in found.items() if example}
-    whole = {key: found.get(key) or make() for key, make in makers.items()}
-    _examples.update(whole)
-    if cache and len(whole) >= _WORTH_STORING:
-        cache.put(name, _dump(whole))
-    return list(whole.values())
+def examples(
+    subject: str, lessons: Sequence[Lesson], make: Callable[[Lesson], Example], cache: Cache | None
+) -> list[Example]:
+    """The example of each lesson, made only if it is neither in memory nor in the cache, which has a page a week."""
+    cache = cache if len(lessons) >= _WORTH_STORING else None
+    found = []
+    for week, its in groupby(lessons, lambda lesson: f"{lesson.eve.date:%G-%V}"):
+        found += _page(f"examples-{subject}-{week}", {f"{subject}-{it.key}": it for it in its}, make, cache)
+    return found
+
+
+def _page(
+    name: str, lessons: dict[str, Lesson], make: Callable[[Lesson], Example], cache: Cache | None
+) -> list[Example]:
+    known = {key: _examples[key] for key in lessons if key in _examples}
+    if cache and len(known) < len(lessons) and (stored := cache.get(name)):
+        known = _load(stored) | known
+    page = {key: known.get(key) or make(lesson) for key, lesson in lessons.items()}
+    _examples.update(page)
+    if cache and page.keys() - known.keys():
+        cache.put(name, _dump(page), compress=False)  # which would take longer than making them again
+    return list(page.values())
 
 
 def _dump(examples: dict[str, Example]) -> bytes:
@@ -39,7 +53,7 @@ def _dump(examples: dict[str, Example]) -> bytes:
     return b"".join([file.getvalue(), *(day.values.ravel().data for day in days)])
 
 
-def _load(content: bytes) -> dict[str, Example | None]:
+def _load(content: bytes) -> dict[str, Example]:
     file = io.BytesIO(content)
     keys, names, sizes, arcs = (np.load(file) for _ in range(4))
     arcs, values = arcs.astype(np.int64), np.frombuffer(content, np.float32, offset=file.tell())

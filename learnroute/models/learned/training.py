@@ -3,11 +3,13 @@
 import datetime as dt
 import threading
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 from cachetools import LRUCache
 
-from learnroute.domain.arrays import IntArray
+from learnroute.domain.arrays import BoolArray, FloatArray, IntArray, blocks
+from learnroute.domain.cores import on_all_cores
 from learnroute.domain.digest import digest
 from learnroute.domain.geography import Geography
 from learnroute.domain.history import History
@@ -76,9 +78,9 @@ def _train(history: History, geography: Geography, settings: Settings, pinned: b
     taught = [lesson for lesson in everything if lesson.eve.date >= history.dates[for_stops[0]].item()]
 
     if not approach.zones:
-        examples = notebook.examples("stops", {f"stops-{it.key}": it.stop_example for it in taught}, cache)
+        examples = notebook.examples("stops", taught, Lesson.stop_example, cache)
         return Fit(approach, None, *_fit_and_calibrate(taught, examples))
-    of_zones = notebook.examples("zones", {f"zones-{it.key}": it.zone_example for it in everything}, cache)
+    of_zones = notebook.examples("zones", everything, Lesson.zone_example, cache)
     zones = Classifier.fit([Example.side_by_side(of_zones)])
     # These depend on the order of the zones, which changes with each fit.
     examples = [
@@ -95,21 +97,25 @@ def _fit_and_calibrate(taught: Sequence[Lesson], examples: Sequence[Example]) ->
     halves = latest[: len(latest) // 2], latest[len(latest) // 2 :]
     groups = {days: Example.side_by_side([examples[n] for n in days]) for days in (range(latest[0]), *halves) if days}
     whole = Classifier.fit(list(groups.values()))
-    chances, outcomes = [], []
+    judged: dict[int, Chances] = {}
     for half in halves:
         classifier = Classifier.fit([group for days, group in groups.items() if days != half], like=whole)
-        for n in half:
-            judged = classifier.chances(examples[n].candidates)
-            legs = _sketch(judged, int(examples[n].candidates.n_routes[0]))
-            chances.append(judged.matrix()[legs])
-            outcomes.append(taught[n].driven()[legs])
-    return whole, Calibration.fit(np.concatenate(chances), np.concatenate(outcomes))
+        judged |= {n: classifier.chances(examples[n].candidates) for n in half}
+
+    def sketches(block: slice) -> list[tuple[FloatArray, BoolArray]]:
+        return [_sketch(taught[n], judged[n], int(examples[n].candidates.n_routes[0])) for n in latest[block]]
+
+    # Only a large day repays a thread of its own.
+    sketched = on_all_cores(sketches, blocks(len(latest), width=judged[latest[-1]].n_nodes ** 2))
+    chances, driven = zip(*chain(*sketched), strict=True)
+    return whole, Calibration.fit(np.concatenate(chances), np.concatenate(driven))
 
 
-def _sketch(chances: Chances, n_routes: int) -> tuple[list[int], list[int]]:
-    """The starts and ends of the legs of a likely plan, whatever the rules."""
-    chain = [node for tour in by_assignment(chances.matrix(habit_cost), n_routes) if tour for node in (0, *tour)]
-    return chain, [*chain[1:], 0]
+def _sketch(lesson: Lesson, chances: Chances, n_routes: int) -> tuple[FloatArray, BoolArray]:
+    """For each leg of a likely plan, whatever the rules: its chance, and whether it was driven."""
+    starts = [node for tour in by_assignment(chances.matrix(habit_cost), n_routes) if tour for node in (0, *tour)]
+    legs = starts, [*starts[1:], 0]
+    return chances.matrix()[legs], lesson.driven()[legs]
 
 
 def _latest_days(stops_a_day: IntArray, enough: int, warm_up: int) -> range:

@@ -7,6 +7,7 @@ import pytest
 
 from learnroute.domain.arrays import in_blocks
 from learnroute.models import ranking
+from learnroute.models.distance import as_shares
 from learnroute.models.learned.regression import Sample, regress
 
 
@@ -31,11 +32,11 @@ def test_regression_without_a_miss_stays_finite():
     assert regress([Sample.of(np.ones((1, 2)), np.ones(2, dtype=bool))], 1) == pytest.approx([0, log(5)])
 
 
-@pytest.mark.parametrize("size", [1, 2, 9, 300])
+@pytest.mark.parametrize("size", [1, 2, 9, 700])
 def test_ranks_with_ties_and_gaps(size):
     rng = np.random.default_rng(size)
     values = np.where(rng.random((size, size)) < 0.2, np.inf, rng.integers(0, size, (size, size)))
-    rows, columns = np.nonzero(rng.random((size, size)) < max(0.05, 3 / size))
+    rows, columns = np.nonzero(rng.random((size, size)) < 3 / size)
     cells = list(zip(rows, columns, strict=True))
     assert ranking.ranks(values, rows, columns).tolist() == [sum(values[i] < values[i, j]) for i, j in cells]
     assert ranking.least(values, 3)[rows, columns].tolist() == [
@@ -45,7 +46,15 @@ def test_ranks_with_ties_and_gaps(size):
     assert ranking.best(rows, scores, 2).tolist() == [sum(scores[rows == i] > values[i, j]) < 2 for i, j in cells]
 
 
-@pytest.mark.parametrize("shape", [(0, 3), (5, 3), (701, 333), (3, 60_000)])
+@pytest.mark.parametrize("shape", [(0, 3), (5, 3), (1_701, 333), (3, 250_000)])
 def test_blocks_give_what_the_whole_would(shape):
     matrix, column = np.random.default_rng(0).random(shape), np.arange(shape[0])
     assert np.array_equal(in_blocks(lambda rows, n: rows.max(axis=1) + n, matrix, column), matrix.max(axis=1) + column)
+
+
+def test_shares_of_a_matrix_of_several_blocks():
+    weights = np.ones((701, 701))
+    weights[-1] = 0
+    expected = (1 - np.eye(701)) / 700
+    expected[-1] = 0
+    assert np.array_equal(as_shares(weights), expected)

@@ -119,12 +119,15 @@ def test_next_weeks_fit_works_out_only_the_new_days_and_is_the_same(steady, tmp_
     forget()
     replace(before, cache=cache).estimate(Settings())
     forget()
+    pages = {page: page.stat().st_ino for page in cache.folder.glob("examples-*")}
     monkeypatch.setattr(Lesson, "stop_example", lambda lesson: made.append(lesson.eve.date) or original(lesson))
     places = day.problem.geography
     newcomer = replace(day.problem, geography=replace(places, coordinates={**places.coordinates, "new": (1.0, 2.0)}))
     assert np.array_equal(replace(day, problem=newcomer, cache=cache).estimate(Settings()).cost, afresh.cost)
     monday = day.problem.date - dt.timedelta(day.problem.date.weekday())
     assert made == [date for date in steady.dates if monday - dt.timedelta(7) <= date < monday]
+    assert [page.stat().st_ino for page in pages] == list(pages.values())  # none was written again
+    assert len(list(cache.folder.glob("examples-*"))) == len(pages) + 1
 
 
 def test_last_plan_drops_inserts_and_repairs():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from learnroute import Geography, History, Order, Problem, Settings, Vehicle, propose
-from learnroute.solvers import heuristic, parts
+from learnroute.solvers import heuristic
 from tests import naive
 from tests.cases import DAY, mondays, problem, scattered
 
@@ -48,7 +48,7 @@ def test_with_no_room_to_spare_parts_come_close_to_the_evident_plan(searched):
 def test_the_number_of_cores_changes_nothing(monkeypatch, searched):
     plans = []
     for cores in (1, 3):
-        monkeypatch.setattr(parts, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr("learnroute.domain.cores.cores", lambda cores=cores: cores)
         plans.append(propose(plain_day(), History.of({}), QUICK).plan)
     assert searched
     assert plans[0] == plans[1]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from learnroute import History, Order, Problem, Settings, Vehicle, propose
-from learnroute.solvers import heuristic, parts
+from learnroute.solvers import heuristic
 from tests.cases import DAY, scattered
 
 ROUNDS = {"X": "abcde", "Y": "fghij", "Z": "k"}
@@ -39,7 +39,7 @@ def test_each_vehicle_is_solved_alone_and_gets_its_shortest_round(monkeypatch):
 def test_the_number_of_cores_changes_nothing(monkeypatch):
     plans = []
     for cores in (1, 8):
-        monkeypatch.setattr(parts, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr("learnroute.domain.cores.cores", lambda cores=cores: cores)
         plans.append(propose(pinned_day(), History.of({}), Settings(model="distance", iterations=1)).plan)
     assert plans[0] == plans[1]
 
