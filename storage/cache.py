@@ -27,7 +27,7 @@ def code_digest() -> str:
 
 @dataclass(frozen=True)
 class FileCache:
-    """A failure to read or write is a miss, never an error."""
+    """A failure to read or write is a miss, never an error. So is a damaged file, by zlib's checksum."""
 
     folder: Path
 
@@ -47,7 +47,7 @@ class FileCache:
         # A Dask worker on another machine has no workspace, and must not get one.
         if self.folder.parent.is_dir():
             with suppress(ServiceError):
-                write_atomically(self._file(key), zlib.compress(content, level=6 if compress else 0))
+                write_atomically(self._file(key), zlib.compress(content, level=6 if compress else 0), durable=False)
 
     def prune(self) -> None:
         for file in filter(Path.is_file, self.folder.glob("*")):

@@ -13,8 +13,11 @@ from learnroute.domain.errors import ServiceError
 _TEMPORARY = ".tmp"
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Replace a file in one step. A file that already has this content is left untouched."""
+def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> None:
+    """Replace a file in one step. A file that already has this content is left untouched.
+
+    One that is not `durable` is quicker to write, but a power cut may damage it.
+    """
     temporary = path.with_name(f".{uuid.uuid4().hex}{_TEMPORARY}")
     try:
         if path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content:
@@ -22,10 +25,12 @@ def write_atomically(path: Path, content: bytes) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with temporary.open("wb") as file:
             file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         temporary.replace(path)
-        _sync_folder(path.parent)
+        if durable:
+            _sync_folder(path.parent)
     except OSError as error:
         raise ServiceError(
             f"Cannot write {path}: {error.strerror or error}. What was stored before is intact."
