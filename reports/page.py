@@ -16,7 +16,9 @@ def plan_html(report: DayReport) -> bytes:
     canvas = Canvas.of(problem, report.actual, report.lines)
     actual_colours = _matching_colours(report.actual, proposal) if report.actual else []
     legs = [leg for sheet in proposal.sheets for leg in sheet.legs]
-    new = _stops_to_mark_as_new(proposal)
+    is_new = {leg.stop: leg.is_new for leg in legs if leg.stop}
+    has_regulars = mostly_regulars(is_new.values())
+    new = {stop for stop in is_new if is_new[stop] and has_regulars}
     return render(
         "plan.html",
         report=report,
@@ -30,18 +32,13 @@ def plan_html(report: DayReport) -> bytes:
         n_legs=len(legs),
         n_unsure=sum(leg.is_unsure for leg in legs),
         earlier_date=same_weekday.dates[-1].item() if earlier else None,
-        changes=earlier and changes(plan, earlier),
+        changes=changes(plan, earlier) if earlier and has_regulars else None,
         proposed_arcs=plan.arcs,
         actual_arcs=report.actual and report.actual.arcs,
         actual_colours=actual_colours,
         canvas=canvas,
         maps=_maps(report, canvas, actual_colours, new) if canvas else {},
     )
-
-
-def _stops_to_mark_as_new(proposal: Proposal) -> set[str]:
-    is_new = {leg.stop: leg.is_new for sheet in proposal.sheets for leg in sheet.legs if leg.stop}
-    return {stop for stop in is_new if is_new[stop]} if mostly_regulars(is_new.values()) else set()
 
 
 def _matching_colours(actual: Plan, proposal: Proposal) -> list[str]:

@@ -96,13 +96,16 @@ def test_the_page_of_a_coming_day(hostile, cli, tmp_path, open_page):
 
 
 @pytest.mark.parametrize(("stops", "marked"), [("abx", 1), ("axy", 0)])
-def test_new_stops_are_marked_only_while_they_are_few(cli, write, tmp_path, open_page, stops, marked):
+def test_new_stops_and_changes_are_shown_only_while_most_stops_come_back(
+    cli, write, tmp_path, open_page, stops, marked
+):
     places = "stop,x,y,depot\nhub,0,0,true\na,1,0,\nb,2,0,\nx,2,1,\ny,1,1,\n"
     routes = routes_csv(days_before(1, 7), ["ab"])
     cli("ingest", write("s.csv", places), write("r.csv", routes), write("o.csv", orders_csv([DAY], stops)))
     cli("plan", DAY, "--out", "plan.html")
     page = open_page(tmp_path / "plan.html")
     assert [page.locator("circle.new").count(), page.locator(".tag", has_text="new stop").count()] == [marked] * 2
+    assert page.get_by_text("Changes from last week").count() == marked
 
 
 def test_the_page_of_a_past_day_marks_the_differences(cli, tmp_path, open_page):
