@@ -45,3 +45,16 @@ def in_blocks(function: Callable[..., NDArray[_Scalar]], *arrays: NDArray[Any], 
     whole[top] = first
     on_all_cores(lambda rows: np.copyto(whole[rows], function(*(array[rows] for array in arrays))), rest)
     return whole
+
+
+def off_diagonal(
+    function: Callable[[FloatArray], NDArray[_Scalar]], matrix: FloatArray, fill: float
+) -> NDArray[_Scalar]:
+    """`function` of a square matrix, in blocks of rows that have `fill` on the diagonal."""
+
+    def of(rows: FloatArray, nodes: IntArray) -> NDArray[_Scalar]:
+        others = rows.astype(float)
+        others[np.arange(len(nodes)), nodes] = fill
+        return function(others)
+
+    return in_blocks(of, matrix, np.arange(len(matrix)))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
-from learnroute.domain.arrays import FloatArray, IntArray, in_blocks
+from learnroute.domain.arrays import FloatArray, in_blocks, off_diagonal
 from learnroute.domain.partition import Past
 from learnroute.domain.preferences import Preferences
 from learnroute.domain.problem import Problem
@@ -27,24 +27,21 @@ def log_probability(km: FloatArray, theta: float | None) -> FloatArray:
 def normalise(log_weights: FloatArray) -> FloatArray:
     """Log weights as log probabilities over the day's other stops."""
 
-    def of(rows: FloatArray, nodes: IntArray) -> FloatArray:
-        others = np.where(nodes[:, None] == np.arange(len(log_weights)), -np.inf, rows)
+    def of(others: FloatArray) -> FloatArray:
         total = logsumexp(others, axis=1, keepdims=True)
         return np.asarray(others - np.where(np.isfinite(total), total, 0))
 
-    return in_blocks(of, log_weights, np.arange(len(log_weights)))
+    return off_diagonal(of, log_weights, -np.inf)
 
 
 def as_shares(weights: FloatArray) -> FloatArray:
     """Weights as probabilities over the day's other stops."""
 
-    def of(rows: FloatArray, nodes: IntArray) -> FloatArray:
-        others = rows.copy()
-        others[np.arange(len(nodes)), nodes] = 0
+    def of(others: FloatArray) -> FloatArray:
         total = others.sum(axis=1, keepdims=True)
         return others / np.where(total > 0, total, 1)
 
-    return in_blocks(of, weights, np.arange(len(weights)))
+    return off_diagonal(of, weights, 0)
 
 
 def theta_star(km: FloatArray) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from learnroute.domain.arrays import BoolArray, FloatArray, IntArray, blocks, in_blocks
+from learnroute.domain.arrays import BoolArray, FloatArray, IntArray, blocks, off_diagonal
 from learnroute.domain.cores import on_all_cores
 
 
@@ -10,12 +10,10 @@ def least(values: FloatArray, n: int) -> BoolArray:
     """Each row's `n` lowest finite values, off the diagonal, with any that tie for the last place."""
     place = min(n, len(values)) - 1
 
-    def of(rows: FloatArray, nodes: IntArray) -> BoolArray:
-        others = rows.astype(float)
-        others[np.arange(len(nodes)), nodes] = np.inf
+    def of(others: FloatArray) -> BoolArray:
         return np.asarray((others <= np.partition(others, place)[:, [place]]) & (others < np.inf))
 
-    return in_blocks(of, values, np.arange(len(values)))
+    return off_diagonal(of, values, np.inf)
 
 
 def best(row: IntArray, scores: FloatArray, n: int) -> BoolArray:

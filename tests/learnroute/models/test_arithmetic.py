@@ -32,11 +32,11 @@ def test_regression_without_a_miss_stays_finite():
     assert regress([Sample.of(np.ones((1, 2)), np.ones(2, dtype=bool))], 1) == pytest.approx([0, log(5)])
 
 
-@pytest.mark.parametrize("size", [1, 2, 9, 700])
+@pytest.mark.parametrize("size", [1, 2, 9, 500])
 def test_ranks_with_ties_and_gaps(size):
     rng = np.random.default_rng(size)
     values = np.where(rng.random((size, size)) < 0.2, np.inf, rng.integers(0, size, (size, size)))
-    rows, columns = np.nonzero(rng.random((size, size)) < 3 / size)
+    rows, columns = np.nonzero(rng.random((size, size)) < max(0.05, 3 / size))
     cells = list(zip(rows, columns, strict=True))
     assert ranking.ranks(values, rows, columns).tolist() == [sum(values[i] < values[i, j]) for i, j in cells]
     assert ranking.least(values, 3)[rows, columns].tolist() == [
